@@ -1,0 +1,282 @@
+"""Exact plane curves. Each runs from `start` to `end` as its parameter goes from 0 to 1."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+type Point = tuple[float, float]
+type Array = NDArray[np.float64]
+type Loop = tuple[Curve, ...]
+
+
+def as_point(values: ArrayLike) -> Point:
+    y, z = np.asarray(values, dtype=float)
+    return float(y), float(z)
+
+
+def cross(a: Array, b: Array) -> Array:
+    """The cross product of plane vectors that lie along the last axis."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A map that keeps shapes: p → scale · turn(mirror(p)) + offset. The mirror negates y."""
+
+    offset: Point = (0.0, 0.0)
+    angle: float = 0.0  # degrees
+    scale: float = 1.0
+    mirror: bool = False
+
+    def vector(self, v: Point) -> Point:
+        y, z = (-v[0] if self.mirror else v[0]), v[1]
+        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        if self.angle % 90 == 0:
+            cos, sin = round(cos), round(sin)
+        return self.scale * (cos * y - sin * z), self.scale * (sin * y + cos * z)
+
+    def point(self, p: Point) -> Point:
+        y, z = self.vector(p)
+        return y + self.offset[0], z + self.offset[1]
+
+
+@dataclass(frozen=True)
+class Curve(ABC):
+    """A smooth curve between two distinct points. Curves that meet have equal end points."""
+
+    start: Point
+    end: Point
+
+    @abstractmethod
+    def at(self, t: ArrayLike) -> Array:
+        """The points at parameters `t`, with y and z along a new last axis."""
+
+    @abstractmethod
+    def velocity(self, t: ArrayLike) -> Array:
+        """The derivative of `at`."""
+
+    @abstractmethod
+    def part(self, first: float, last: float) -> Curve:
+        """The piece between two parameters."""
+
+    @abstractmethod
+    def reversed(self) -> Curve: ...
+
+    @abstractmethod
+    def placed(self, placement: Placement) -> Curve: ...
+
+    def with_ends(self, start: Point, end: Point) -> Curve:
+        """The same curve with its ends nudged, so that it meets its neighbours exactly."""
+        return replace(self, start=start, end=end)
+
+    def breaks(self, max_turn: float) -> Array:
+        """Parameters, 0 and 1 included, between which it turns at most `max_turn` radians."""
+        t = np.linspace(0.0, 1.0, 2)
+        for _ in range(30):
+            v = self.velocity(t[:-1, None] + np.diff(t)[:, None] * np.linspace(1e-9, 1 - 1e-9, 6))
+            turn = np.arctan2(cross(v[:, :-1], v[:, 1:]), (v[:, :-1] * v[:, 1:]).sum(-1))
+            too_bent = np.abs(turn).sum(axis=1) > max_turn * (1 + 1e-6)
+            if not too_bent.any():
+                break
+            t = np.sort(np.concatenate([t, (t[:-1] + t[1:])[too_bent] / 2]))
+        return t
+
+    def _end_points(self, first: float, last: float) -> tuple[Point, Point]:
+        known = {0.0: self.start, 1.0: self.end}
+        return known.get(first) or as_point(self.at(first)), known.get(last) or as_point(
+            self.at(last)
+        )
+
+
+@dataclass(frozen=True)
+class Line(Curve):
+    def at(self, t: ArrayLike) -> Array:
+        return self.start + np.multiply.outer(t, np.subtract(self.end, self.start))
+
+    def velocity(self, t: ArrayLike) -> Array:
+        return np.multiply.outer(np.ones_like(t, dtype=float), np.subtract(self.end, self.start))
+
+    def part(self, first: float, last: float) -> Line:
+        return Line(*self._end_points(first, last))
+
+    def reversed(self) -> Line:
+        return Line(self.end, self.start)
+
+    def placed(self, placement: Placement) -> Line:
+        return Line(placement.point(self.start), placement.point(self.end))
+
+    def breaks(self, max_turn: float) -> Array:
+        return np.array([0.0, 1.0])
+
+
+@dataclass(frozen=True)
+class Arc(Curve):
+    """A circular arc. `bulge` is tan(angle / 4), positive counter-clockwise, and not zero."""
+
+    bulge: float
+
+    @property
+    def angle(self) -> float:
+        """The signed angle that the arc spans, in radians."""
+        return 4 * math.atan(self.bulge)
+
+    @property
+    def radius(self) -> float:
+        return abs(self._chord / (2 * math.sin(self.angle / 2)))
+
+    @property
+    def centre(self) -> Point:
+        centre = complex(*self.start) + self._chord * (0.5 + 0.5j / math.tan(self.angle / 2))
+        return centre.real, centre.imag
+
+    @property
+    def _chord(self) -> complex:
+        return complex(*self.end) - complex(*self.start)
+
+    def at(self, t: ArrayLike) -> Array:
+        # Measured from the start and not the centre, which is far away on a flat arc.
+        half, t = self.angle / 2, np.asarray(t, dtype=float)
+        step = self._chord * np.sin(half * t) / math.sin(half) * np.exp(1j * half * (t - 1))
+        return self.start + np.stack([step.real, step.imag], axis=-1)
+
+    def velocity(self, t: ArrayLike) -> Array:
+        half, t = self.angle / 2, np.asarray(t, dtype=float)
+        v = self._chord * half / math.sin(half) * np.exp(1j * half * (2 * t - 1))
+        return np.stack([v.real, v.imag], axis=-1)
+
+    def part(self, first: float, last: float) -> Arc:
+        return Arc(*self._end_points(first, last), math.tan(self.angle * (last - first) / 4))
+
+    def reversed(self) -> Arc:
+        return Arc(self.end, self.start, -self.bulge)
+
+    def placed(self, placement: Placement) -> Arc:
+        bulge = -self.bulge if placement.mirror else self.bulge
+        return Arc(placement.point(self.start), placement.point(self.end), bulge)
+
+    def breaks(self, max_turn: float) -> Array:
+        pieces = max(1, math.ceil(abs(self.angle) / max_turn - 1e-6))
+        return np.linspace(0.0, 1.0, pieces + 1)
+
+
+@dataclass(frozen=True)
+class EllipticArc(Curve):
+    """centre + a cos θ + b sin θ, for θ (radians) from `first` to `last`, in either order."""
+
+    a: Point
+    b: Point
+    first: float
+    last: float
+
+    @classmethod
+    def about(cls, centre: Point, a: Point, b: Point, first: float, last: float) -> EllipticArc:
+        start, end = (
+            as_point(np.add(centre, np.multiply(a, math.cos(x)) + np.multiply(b, math.sin(x))))
+            for x in (first, last)
+        )
+        return cls(start, end, a, b, first, last)
+
+    @property
+    def centre(self) -> Point:
+        return as_point(self.start - self._radial(0.0))
+
+    def _radial(self, t: ArrayLike, phase: float = 0.0) -> Array:
+        theta = self.first + (self.last - self.first) * np.asarray(t, dtype=float) + phase
+        return np.multiply.outer(np.cos(theta), self.a) + np.multiply.outer(np.sin(theta), self.b)
+
+    @property
+    def _nudge(self) -> Array:
+        """What `with_ends` moved the end by; it is spread evenly along the curve."""
+        return np.subtract(self.end, self.start) - (self._radial(1.0) - self._radial(0.0))
+
+    def at(self, t: ArrayLike) -> Array:
+        step = self._radial(t) - self._radial(0.0) + np.multiply.outer(t, self._nudge)
+        return self.start + step
+
+    def velocity(self, t: ArrayLike) -> Array:
+        return (self.last - self.first) * self._radial(t, math.pi / 2) + self._nudge
+
+    def part(self, first: float, last: float) -> EllipticArc:
+        span = self.last - self.first
+        angles = self.first + span * first, self.first + span * last
+        return EllipticArc(*self._end_points(first, last), self.a, self.b, *angles)
+
+    def reversed(self) -> EllipticArc:
+        return EllipticArc(self.end, self.start, self.a, self.b, self.last, self.first)
+
+    def placed(self, placement: Placement) -> EllipticArc:
+        ends = placement.point(self.start), placement.point(self.end)
+        axes = placement.vector(self.a), placement.vector(self.b)
+        return EllipticArc(*ends, *axes, self.first, self.last)
+
+
+@dataclass(frozen=True)
+class Bezier(Curve):
+    """One span of a spline: a rational Bézier curve. `weights` include those of the ends."""
+
+    inner: tuple[Point, ...]
+    weights: tuple[float, ...]
+
+    @property
+    def _homogeneous(self) -> Array:
+        points = np.subtract([self.start, *self.inner, self.end], self.start)
+        return np.column_stack([points, np.ones(len(points))]) * np.c_[list(self.weights)]
+
+    def at(self, t: ArrayLike) -> Array:
+        h = _bernstein_sum(self._homogeneous, t)
+        return self.start + h[..., :2] / h[..., 2:]
+
+    def velocity(self, t: ArrayLike) -> Array:
+        control = self._homogeneous
+        h = _bernstein_sum(control, t)
+        dh = _bernstein_sum((len(control) - 1) * np.diff(control, axis=0), t)
+        return (dh[..., :2] * h[..., 2:] - h[..., :2] * dh[..., 2:]) / h[..., 2:] ** 2
+
+    def part(self, first: float, last: float) -> Bezier:
+        control = self._homogeneous
+        degree = len(control) - 1
+        blossoms = []
+        for count in range(degree + 1):
+            h = control
+            for t in [first] * (degree - count) + [last] * count:
+                h = (1 - t) * h[:-1] + t * h[1:]
+            blossoms.append(h[0])
+        inner = tuple(as_point(self.start + h[:2] / h[2]) for h in blossoms[1:-1])
+        return Bezier(*self._end_points(first, last), inner, tuple(float(h[2]) for h in blossoms))
+
+    def reversed(self) -> Bezier:
+        return Bezier(self.end, self.start, self.inner[::-1], self.weights[::-1])
+
+    def placed(self, placement: Placement) -> Bezier:
+        inner = tuple(placement.point(p) for p in self.inner)
+        return Bezier(placement.point(self.start), placement.point(self.end), inner, self.weights)
+
+
+def _bernstein_sum(control: Array, t: ArrayLike) -> Array:
+    degree = len(control) - 1
+    k, t = np.arange(degree + 1), np.asarray(t, dtype=float)[..., None]
+    return ([math.comb(degree, i) for i in k] * t**k * (1 - t) ** (degree - k)) @ control
+
+
+def segment(start: Point, end: Point, bulge: float = 0.0) -> Curve:
+    """A line, or the arc of a polyline's bulge."""
+    return Arc(start, end, bulge) if abs(bulge) > 1e-14 else Line(start, end)
+
+
+def reversed_loop(loop: Loop) -> Loop:
+    return tuple(curve.reversed() for curve in loop[::-1])
+
+
+def flatten(loop: Loop, max_turn: float = 0.05) -> Array:
+    """The vertices of a polygon inscribed in a closed loop; the first is not repeated."""
+    points: list[ArrayLike] = []
+    for curve in loop:
+        points.append(curve.start)
+        if not isinstance(curve, Line):
+            points.extend(curve.at(curve.breaks(max_turn)[1:-1]))
+    return np.array(points)
