@@ -1,6 +1,7 @@
 """The error for input that cannot be analysed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -10,3 +11,26 @@ class InputError(ValueError):
 def place(point: Iterable[float]) -> str:
     """A point as it appears in messages."""
     return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put a file, key or line in front of the message of an InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if not where:
+            raise
+        raise InputError(f"{where}: {error}") from None
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones, with the nearest of them."""
+    import difflib
+
+    spelling = {other.lower(): other for other in known}
+    nearest = difflib.get_close_matches(name.lower(), spelling, n=1)
+    if nearest:
+        return InputError(f"unknown {kind} {name!r}; did you mean {spelling[nearest[0]]!r}?")
+    choices = ", ".join(map(repr, spelling.values())) or "none"
+    return InputError(f"unknown {kind} {name!r}; the choices are {choices}")

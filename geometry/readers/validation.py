@@ -1,0 +1,65 @@
+"""Checking a table of a section file against the annotations of whatever it describes."""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import msgspec
+
+from geometry.errors import InputError, unknown
+
+
+def plain(data: Any) -> Any:
+    """The data with NumPy's arrays and numbers as Python's own."""
+
+    def from_numpy(value: Any) -> Any:
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return dict(value)
+        raise InputError(f"a {type(value).__name__} cannot be a value in a section's description")
+
+    try:
+        return msgspec.to_builtins(data, enc_hook=from_numpy, str_keys=True)
+    except (TypeError, RecursionError) as error:
+        raise InputError(f"not a section's description: {error}") from None
+
+
+@functools.cache
+def keys_of(target: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(target, eval_str=True).parameters
+
+
+def checked(
+    table: Mapping[str, Any], target: Callable[..., Any], others: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The table as keyword arguments of `target`. `others` are also suggested for a wrong key."""
+    keys = keys_of(target)
+    for key in table:
+        if key not in keys:
+            raise unknown("key", key, [*keys, *others])
+    missing = [key for key, p in keys.items() if p.default is p.empty and key not in table]
+    if missing:
+        raise InputError(f"{', '.join(missing)} must be given")
+    return {key: converted(value, keys[key].annotation, key) for key, value in table.items()}
+
+
+def converted(value: Any, kind: Any, key: str) -> Any:
+    try:
+        return msgspec.convert(value, kind)
+    except msgspec.ValidationError as error:
+        cause, _, inner = str(error).partition(" - at `$")
+        cause = re.sub(r"`(\w+)[^`]*`", lambda m: _WORDS.get(m[1], m[1]), cause)
+        raise InputError(f"{key}{inner.rstrip('`')}: {cause[0].lower()}{cause[1:]}") from None
+
+
+_WORDS = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+}
