@@ -1,0 +1,1 @@
+"""From a connected section to triangles: outline graph → boundary nodes → gmsh → refinement."""

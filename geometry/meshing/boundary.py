@@ -1,0 +1,134 @@
+"""The boundary's division into segments, from wall thickness, curvature and nearby corners."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from geometry.curves import Array, cross
+from geometry.meshing.graph import Graph, Index
+
+type Mask = NDArray[np.bool_]
+
+MAX_SEGMENTS = 400_000
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """Limits on the length of a segment. Lengths are those of a section of size 1."""
+
+    largest: float
+    turn: float = 0.6  # radians along one segment
+    reach: float = 1.3  # times the distance to the nearest other corner; above 1
+    stretch: float = 8.0  # times the thickness of the wall
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Pieces of the graph's curves, sorted by curve and then along it."""
+
+    curve: Index
+    t: Array  # the parameters of both ends
+
+    def halved(self, which: Mask) -> Segments:
+        count = 1 + which
+        t, second = np.repeat(self.t, count, axis=0), np.cumsum(count)[which] - 1
+        t[second - 1, 1] = t[second, 0] = self.t[which].mean(axis=1)
+        return Segments(np.repeat(self.curve, count), t)
+
+
+def divide(graph: Graph, sizing: Sizing) -> Segments:
+    segments = _first_division(graph, sizing)
+    places, place_of = np.unique(graph.points, axis=0, return_inverse=True)
+    ends = place_of.ravel()[graph.corners]
+    corners = shapely.STRtree(shapely.points(places))
+    clearance = None
+    while len(segments.curve) < MAX_SEGMENTS:
+        chords = _Chords(graph, segments, ends)
+        if clearance is None:
+            clearance = chords.clearance(corners)
+        too_long = chords.near_corners(corners, clearance, sizing.reach) & (chords.length > 1e-8)
+        too_long |= chords.near_walls(sizing.stretch)
+        if not too_long.any():
+            break
+        segments = segments.halved(too_long)
+    return segments
+
+
+def _first_division(graph: Graph, sizing: Sizing) -> Segments:
+    chord = np.linalg.norm(np.diff(graph.curves.ends, axis=1)[:, 0], axis=1)
+    breaks = []
+    for curve, is_curved, length in zip(
+        graph.curves.curves, graph.curves.is_curved, chord, strict=True
+    ):
+        t, lengths = np.array([0.0, 1.0]), np.array([length])
+        if is_curved:
+            t = curve.breaks(sizing.turn)
+            lengths = np.hypot(*np.diff(curve.at(t), axis=0).T)
+        if lengths.max() > sizing.largest:
+            count = np.cumsum([0, *np.ceil(lengths / sizing.largest - 1e-9)])
+            t = np.interp(np.arange(count[-1] + 1), count, t)
+        breaks.append(t)
+    which = np.repeat(np.arange(len(breaks)), [len(t) - 1 for t in breaks])
+    first, last = np.concatenate([t[:-1] for t in breaks]), np.concatenate([t[1:] for t in breaks])
+    return Segments(which, np.column_stack([first, last]))
+
+
+class _Chords:
+    """The straight stand-ins for the segments, and the reasons to halve one."""
+
+    def __init__(self, graph: Graph, segments: Segments, ends: Index) -> None:
+        first, last = segments.t.T
+        points = graph.curves.at(segments.curve, np.column_stack([first, last, (first + last) / 2]))
+        self.start, self.middle = points[:, 0], points[:, 2]
+        self.step = points[:, 1] - self.start
+        self.length = np.hypot(*self.step.T)
+        self.sag = np.abs(cross(self.step, self.middle - self.start)) / self.length
+        self.lines = shapely.linestrings(points[:, :2])
+        self.curve, self.is_interface = segments.curve, graph.is_interface[segments.curve]
+        self.curve_ends = ends[segments.curve]
+        self.own_corners = np.where(segments.t == (0, 1), self.curve_ends, -1)
+
+    def clearance(self, corners: shapely.STRtree) -> Array:
+        """Each corner's distance to curves that do not end in it; last, inf for no corner."""
+        longest = np.zeros(len(corners.geometries) + 1)
+        np.maximum.at(longest, self.own_corners, self.length[:, None])
+        corner, i = shapely.STRtree(self.lines).query(corners.geometries, "dwithin", longest[:-1])
+        foreign = (self.curve_ends[i] != corner[:, None]).all(axis=1)
+        corner, i = corner[foreign], i[foreign]
+        gap = shapely.distance(corners.geometries[corner], self.lines[i])
+        clearance = np.full(len(longest), np.inf)
+        np.minimum.at(clearance, corner, np.maximum(gap, self.sag[i]))
+        return clearance
+
+    def near_corners(self, corners: shapely.STRtree, clearance: Array, reach: float) -> Mask:
+        too_long = self.length > reach * clearance[self.own_corners].min(axis=1)
+        i, corner = corners.query(self.lines, "dwithin", self.length / reach)
+        too_long[i[(self.own_corners[i] != corner[:, None]).all(axis=1)]] = True
+        return too_long
+
+    def near_walls(self, stretch: float) -> Mask:
+        """Segments that bulge too near to another, or are too long for their wall's thickness."""
+        bulge = 4 * self.sag * (self.length > 1e-5)
+        # Along a straight foil the solution is a polynomial, so very thin cells do no harm.
+        slender = self.length / stretch * (self.length > 1 / 200)
+        i, j = shapely.STRtree(self.lines).query(self.lines, "dwithin", np.maximum(bulge, slender))
+        touch = (self.curve[i] == self.curve[j]) & (np.abs(i - j) <= 1)
+        touch |= _share(self.own_corners[i], self.own_corners[j])
+        i, j = i[~touch], j[~touch]
+        gap = shapely.distance(self.lines[i], self.lines[j])
+        is_wall = self._faces(i, j) & self._faces(j, i)
+        is_wall &= ~_share(self.curve_ends[i], self.curve_ends[j])
+        too_long = np.zeros(len(self.length), dtype=bool)
+        too_long[i[(gap < bulge[i]) | (is_wall & (gap < slender[i]))]] = True
+        return too_long
+
+    def _faces(self, i: Index, j: Index) -> Mask:
+        return self.is_interface[i] | (cross(self.step[i], self.middle[j] - self.start[i]) > 0)
+
+
+def _share(first: Index, second: Index) -> Mask:
+    return ((first[:, :, None] == second[:, None, :]) & (first[:, :, None] >= 0)).any(axis=(1, 2))

@@ -1,0 +1,76 @@
+"""Edges of straight-sided triangles, and the two ways to split them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geometry.curves import Array
+from geometry.meshing.graph import Index
+
+ENDS = np.array([[1, 2], [2, 0], [0, 1]])  # edge k lies opposite vertex k
+
+
+def edge_keys(pairs: Index) -> Index:
+    """One number for each pair of points, in either order."""
+    first, second = pairs[..., 0], pairs[..., 1]
+    return (np.minimum(first, second) << 32) | np.maximum(first, second)
+
+
+def number_edges(pairs: Index) -> tuple[Index, Index]:
+    """The distinct edges among pairs of points, and each pair's place among them."""
+    keys, numbers = np.unique(edge_keys(pairs), return_inverse=True)
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), numbers.reshape(pairs.shape[:-1])
+
+
+def edge_lengths(points: Array, edges: Index) -> Array:
+    """Lengths for comparing. Ties go by number, so that round-off cannot break them."""
+    length = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
+    return length * (1 + 1e-6 * np.linspace(0, 1, len(edges)))
+
+
+def halve_edges(
+    points: Array, cells: Index, edges: Index, cell_edges: Index, marked: NDArray[np.bool_]
+) -> tuple[Array, Index, Index]:
+    """Halve marked edges, in each cell the longest first. Returns points, cells and parents."""
+    priority = np.where(marked, edge_lengths(points, edges), 0.0)[cell_edges]
+    middles = (len(points) - 1 + np.cumsum(marked))[cell_edges]
+    points = np.concatenate([points, points[edges[marked]].mean(axis=1)])
+    parents = np.arange(len(cells))
+    done_cells, done_parents = [], []
+    while len(cells):
+        split = priority.any(axis=1)
+        done_cells.append(cells[~split])
+        done_parents.append(parents[~split])
+        rows = np.flatnonzero(split)[:, None]
+        turn = (priority[split].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        (apex, left, right), (middle, *others) = cells[rows, turn].T, middles[rows, turn].T
+        _, by_right, by_left = priority[rows, turn].T
+        none = np.zeros(len(rows))
+        cells = np.hstack([[middle, apex, left], [middle, right, apex]]).T
+        priority = np.hstack([[by_left, none, none], [by_right, none, none]]).T
+        middles = np.repeat(np.concatenate(others[::-1])[:, None], 3, axis=1)
+        parents = np.tile(parents[split], 2)
+    return points, np.concatenate(done_cells), np.concatenate(done_parents)
+
+
+def cut_tips(
+    points: Array, cells: Index, is_tip: NDArray[np.bool_], ratio: float
+) -> tuple[Array, Index, Index]:
+    """Cut a similar triangle off each cell at a tip, of which no cell may have two."""
+    rows, tip = np.nonzero(is_tip[cells])
+    apex, left, right = cells[rows[:, None], (tip[:, None] + np.arange(3)) % 3].T
+    spokes, spoke = np.unique(np.concatenate([apex << 32 | left, apex << 32 | right]), False, True)
+    near_left, near_right = (len(points) + spoke).reshape(2, -1)
+    hub, rim = points[spokes >> 32], points[spokes & 0xFFFFFFFF]
+    points = np.concatenate([points, hub + ratio * (rim - hub)])
+
+    from_left = np.hypot(*(points[left] - points[near_right]).T)
+    from_right = np.hypot(*(points[right] - points[near_left]).T)
+    rest = np.where(
+        from_left < from_right * (1 + 1e-6),
+        [[near_left, left, near_right], [left, right, near_right]],
+        [[near_left, left, right], [near_left, right, near_right]],
+    )
+    cells = cells.copy()
+    cells[rows] = np.column_stack([apex, near_left, near_right])
+    parents = np.concatenate([np.arange(len(cells)), rows, rows])
+    return points, np.concatenate([cells, rest[0].T, rest[1].T]), parents

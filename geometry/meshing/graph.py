@@ -1,0 +1,154 @@
+"""How a section's curves join: the loops to mesh, their corners, and how singular each is."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geometry.curves import Array, Curve, Line, Point
+from geometry.materials import Material, Orthotropic
+from geometry.section import Section
+
+type Index = NDArray[np.intp]
+
+
+class CurveSet:
+    """Many curves, evaluated together."""
+
+    def __init__(self, curves: Sequence[Curve]) -> None:
+        self.curves = tuple(curves)
+        self.ends = np.array([(curve.start, curve.end) for curve in curves])
+        self.is_curved = np.array([not isinstance(curve, Line) for curve in curves])
+
+    def at(self, which: Index, t: Array) -> Array:
+        """Row i holds the points of curve `which[i]` at the parameters in row i of `t`."""
+        start, end = self.ends[which, :1], self.ends[which, 1:]
+        points = start + t[..., None] * (end - start)
+        rows = np.flatnonzero(self.is_curved[which])
+        if len(rows):
+            rows = rows[np.argsort(which[rows], kind="stable")]
+            for group in np.split(rows, np.flatnonzero(np.diff(which[rows])) + 1):
+                points[group] = self.curves[which[group[0]]].at(t[group])
+        return points
+
+
+@dataclass(frozen=True)
+class Side:
+    """A curve as one region sees it, and the wedge of material at its start."""
+
+    region: int
+    curve: int
+    forward: bool
+    heading: float  # the direction in which it leaves its start
+    wedge: float  # the angle from there, counter-clockwise, to the side that arrives
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Material that meets only in a point has a corner on each side: a point carries no stress."""
+
+    curves: CurveSet
+    loops: list[list[Side]]
+    corners: Index  # for each curve, the corner at its start and at its end
+    points: Array  # for each corner
+    exponents: Array  # for each corner: the warping goes as distance ** exponent
+    is_interface: NDArray[np.bool_]  # for each curve
+
+
+def outline_graph(section: Section) -> Graph:
+    numbers: dict[Curve, int] = {}
+    loops: list[list[Side]] = []
+    for index, region in enumerate(section.regions):
+        loops += _trace(index, list(region.curves), numbers)
+    curves = CurveSet(list(numbers))
+
+    # Curve k has the ends 2k and 2k + 1. Ends that follow each other in a loop are one corner.
+    parent = list(range(2 * len(numbers)))
+
+    def find(end: int) -> int:
+        while parent[end] != end:
+            parent[end] = end = parent[parent[end]]
+        return end
+
+    for loop in loops:
+        for before, side in zip([loop[-1], *loop[:-1]], loop, strict=True):
+            first, second = find(2 * before.curve + before.forward), find(_start(side))
+            parent[first] = second
+    kept, corner_of = np.unique([find(end) for end in range(len(parent))], return_inverse=True)
+
+    sides = [side for loop in loops for side in loop]
+    is_interface = np.bincount([side.curve for side in sides]) > 1
+    fans: dict[int, list[Side]] = defaultdict(list)
+    for side in sides:
+        fans[corner_of[_start(side)]].append(side)
+    moduli = [_shear_modulus(region.material) for region in section.regions]
+    exponents = np.array([_exponent(fans[i], moduli, is_interface) for i in range(len(kept))])
+    points = curves.ends.reshape(-1, 2)[kept]
+    return Graph(curves, loops, corner_of.reshape(-1, 2), points, exponents, is_interface)
+
+
+def _start(side: Side) -> int:
+    return 2 * side.curve + (not side.forward)
+
+
+def _heading(curve: Curve, t: float) -> float:
+    """The direction into the curve from an end. A step inside tells a cusp's two sides apart."""
+    if isinstance(curve, Line):
+        y, z = curve.end[0] - curve.start[0], curve.end[1] - curve.start[1]
+    else:
+        y, z = curve.velocity(abs(t - 1e-4))
+    return math.atan2(-z, -y) if t else math.atan2(z, y)
+
+
+def _trace(region: int, curves: list[Curve], numbers: dict[Curve, int]) -> list[list[Side]]:
+    """A region's loops, joined wherever they touch so that each wedge of material is kept whole."""
+    leaving: dict[Point, list[int]] = defaultdict(list)
+    for i, curve in enumerate(curves):
+        leaving[curve.start].append(i)
+    headings = [_heading(curve, 0) for curve in curves]
+    following, sides = {}, {}
+    for i, curve in enumerate(curves):
+        back = _heading(curve, 1)
+        wedge, j = min(((back - headings[j]) % math.tau, j) for j in leaving[curve.end])
+        following[i] = j
+        twin = numbers.get(curves[j].reversed()) if region else None
+        number = numbers.setdefault(curves[j], len(numbers)) if twin is None else twin
+        sides[j] = Side(region, number, twin is None, headings[j], wedge)
+    loops = []
+    while following:
+        i, loop = next(iter(following)), []
+        while i in following:
+            loop.append(sides[i])
+            i = following.pop(i)
+        loops.append(loop)
+    return loops
+
+
+def _shear_modulus(material: Material | None) -> float:
+    if isinstance(material, Orthotropic):
+        return math.sqrt(material.G12 * material.G13)
+    return material.shear_modulus if material else 1.0
+
+
+def _exponent(fan: list[Side], moduli: list[float], is_interface: NDArray[np.bool_]) -> float:
+    """The least λ for which r^λ g(θ) solves div(G grad w) = 0 in the wedges round a corner."""
+    total = sum(side.wedge for side in fan)
+    if len({moduli[side.region] for side in fan}) == 1:
+        is_inner = all(is_interface[side.curve] for side in fan)
+        return 1.0 if is_inner else math.pi / max(total, 0.1)
+    free = [side for side in fan if not is_interface[side.curve]]
+    origin = (free or fan)[0].heading
+    trial = np.geomspace(1e-4, 2, 400)
+    transfer = np.broadcast_to(np.eye(2), (len(trial), 2, 2))  # acts on (g, G g' / λ)
+    for side in sorted(fan, key=lambda side: (side.heading - origin) % math.tau):
+        cos, sin, G = np.cos(trial * side.wedge), np.sin(trial * side.wedge), moduli[side.region]
+        transfer = np.array([[cos, sin / G], [-G * sin, cos]]).transpose(2, 0, 1) @ transfer
+    mismatch = transfer[:, 1, 0] if free else np.trace(transfer, axis1=1, axis2=2) - 2
+    roots = trial[mismatch >= 0]
+    # Plane elasticity is singular where unlike materials meet, even if the scalar problem is not.
+    return min(float(roots[0]) if len(roots) else 1.0, 0.85)

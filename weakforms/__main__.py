@@ -1,0 +1,5 @@
+import sys
+
+from weakforms.cli import main
+
+sys.exit(main())

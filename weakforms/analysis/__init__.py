@@ -1,0 +1,1 @@
+"""Joins the forms to the finite elements, and gives immutable results."""

@@ -1,0 +1,61 @@
+"""The results of a connected section of one material."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from geometry.curves import as_point
+from geometry.section import Section
+from weakforms.analysis.fields import Fields
+from weakforms.analysis.result import MeshInfo, Result, area_properties, as_matrix
+from weakforms.analysis.saint_venant import Poisson, SaintVenant, Solution
+from weakforms.analysis.warping import Body, Warping
+from weakforms.fem import control
+from weakforms.fem.control import Estimated
+from weakforms.fem.domain import unknowns
+from weakforms.fem.settings import Settings
+from weakforms.kappa.definition import Definition
+
+
+def analyse_homogeneous(
+    section: Section,
+    ratios: Sequence[Poisson],
+    definitions: tuple[Definition, ...],
+    settings: Settings,
+) -> list[Result]:
+    estimated = control.solve(SaintVenant(Body.of(section), tuple(ratios), definitions), settings)
+    restore = estimated.solution.warping.stored()
+    return [result_of(section, estimated, ratio, restore) for ratio in ratios]
+
+
+def mesh_info(warping: Warping) -> MeshInfo:
+    layout = warping.domain.layout
+    return MeshInfo(layout.cell_count, unknowns(warping.space), warping.degree, layout.cell)
+
+
+def result_of(
+    section: Section, estimated: Estimated[Solution], ratio: Poisson, restore: Callable[[], Warping]
+) -> Result:
+    warping, c = estimated.solution.warping, ratio.c
+    body, constants = warping.body, warping.constants
+    kappa = {name: e for (own, name), e in estimated.solution.kappa.items() if own == ratio}
+    axes, (y0, z0) = body.moments.principal_axes, constants.r0
+    # Pilkey lets the section's mean twist vanish instead, which adds a little torsion to τ.
+    extra_y, extra_z = c * constants.J * np.linalg.solve(body.moments.tensor, (-z0, y0))
+    return Result(
+        section=section,
+        **area_properties(body.moments),
+        J=constants.J,
+        Cw=constants.Cw,
+        shear_centre=as_point(body.origin + constants.shear_centre),
+        pilkey_shear_centre=as_point(body.origin + constants.shear_centre + (extra_z, -extra_y)),
+        y0=body.origin[0] + float(y0),
+        z0=body.origin[1] + float(z0),
+        nu=ratio.nu,
+        alpha=as_matrix(axes.T @ constants.alpha(c) @ axes),
+        kappa={name: evaluation.factors for name, evaluation in kappa.items()},
+        error=estimated.error,
+        mesh=mesh_info(warping),
+        warnings=(*estimated.warnings, *(text for e in kappa.values() for text in e.warnings)),
+        _fields=lambda: Fields(restore(), c),
+    )

@@ -1,0 +1,83 @@
+"""The `weakforms` command. Each module in `commands` is one subcommand, loaded when it is used."""
+
+import io
+import os
+import pkgutil
+import sys
+import time
+import traceback
+from importlib import import_module
+from typing import Any
+
+import click
+from mpi4py import MPI
+
+from weakforms import __version__
+from weakforms.cli import commands
+from weakforms.errors import InputError, SolveError
+
+_WAIT_FOR_RANKS = 5.0  # seconds
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [module.name for module in pkgutil.iter_modules(commands.__path__)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = {"analyze": "analyse"}.get(cmd_name, cmd_name)
+        if name not in self.list_commands(ctx):
+            return None
+        return getattr(import_module(f"{commands.__name__}.{name}"), name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="weakforms")
+def command() -> None:
+    """Torsion, shear correction factors and stresses of beam cross-sections."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit status: 0 done, 2 bad input, 1 anything else."""
+    # Ranks do the parallel work; BLAS threads would only fight them for the cores.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    if MPI.COMM_WORLD.rank > 0:
+        sys.stdout = io.StringIO()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    ending = MPI.COMM_WORLD.Dup()
+    try:
+        return command.main(arguments, "weakforms", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        return _fail(ending, error.format_message(), 2)
+    except Exception as error:
+        if os.environ.get("WEAKFORMS_TRACEBACK"):
+            traceback.print_exc()
+        message, status = _explain(error)
+        return _fail(ending, "weakforms: " + " ".join(message.split()), status)
+    finally:
+        ending.Free()
+
+
+def _explain(error: Exception) -> tuple[str, int]:
+    if isinstance(error, click.ClickException):
+        return error.format_message(), error.exit_code
+    if isinstance(error, click.Abort):
+        return "interrupted", 1
+    if isinstance(error, InputError | SolveError):
+        return str(error), 2 if isinstance(error, InputError) else 1
+    return f"{type(error).__name__}: {error} (set WEAKFORMS_TRACEBACK=1 to see where)", 1
+
+
+def _fail(comm: Any, message: str, status: int) -> int:
+    """If all ranks have failed, one reports it. A rank that failed alone ends the others."""
+    arrived, deadline = comm.Ibarrier(), time.monotonic() + _WAIT_FOR_RANKS
+    while not arrived.Test():
+        if time.monotonic() > deadline:
+            print(f"{message} (on rank {comm.rank})", file=sys.stderr, flush=True)
+            time.sleep(0.2)  # lets mpiexec pass the line on
+            comm.Abort(status)
+        time.sleep(0.01)
+    if comm.rank == 0:
+        print(message, file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""The subcommands: thin wrappers of the Python API."""

@@ -1,0 +1,25 @@
+"""weakforms analyse"""
+
+from typing import Any
+
+import click
+
+import weakforms as wf
+from weakforms.cli.options import json_flag, kappa_options, many_nu, solver_options
+from weakforms.cli.printing import show
+from weakforms.cli.reading import section_argument
+
+
+@click.command()
+@section_argument
+@many_nu
+@kappa_options
+@click.option("--method", type=click.Choice(["fem", "bem"]), default="fem", show_default=True)
+@solver_options()
+@json_flag
+def analyse(
+    section: Any, nu: list[float], kappa: Any, method: str, options: Any, as_json: bool
+) -> None:
+    """Area properties, J, Cw, the shear centre and κ."""
+    ratios: Any = nu if len(nu) > 1 else next(iter(nu), None)
+    show(wf.analyse(section, ratios, kappa=kappa, method=method, **options), as_json)

@@ -1,0 +1,106 @@
+"""Flags that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from weakforms.fem.settings import CELLS, SOLVERS, Settings
+
+type Command = Callable[..., Any]
+
+
+class Numbers(click.ParamType):  # type: ignore[type-arg]
+    """Numbers with commas between them; exactly `count` of them if that is given."""
+
+    name = "numbers"
+
+    def __init__(self, count: int | None = None) -> None:
+        self.count = count
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[float, ...]:
+        try:
+            numbers = tuple(float(part) for part in value.split(","))
+        except ValueError:
+            self.fail(f"{value!r} is not a number, or numbers with commas between them", param, ctx)
+        if self.count not in (None, len(numbers)):
+            self.fail(f"{value!r} is not {self.count} numbers with commas between them", param, ctx)
+        return numbers
+
+
+def joined(ctx: Any, param: Any, groups: tuple[tuple[float, ...], ...]) -> list[float]:
+    return [number for group in groups for number in group]
+
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+one_nu = click.option("--nu", type=float, help="Poisson's ratio. [default: the file's, or 0.3]")
+many_nu = click.option(
+    "--nu",
+    type=Numbers(),
+    multiple=True,
+    callback=joined,
+    help="Poisson's ratio, or several, as 0,0.3. [default: the file's, or 0.3]",
+)
+
+
+def _with_flags(command: Command, flags: list[Any]) -> Command:
+    for flag in flags[::-1]:
+        command = flag(command)
+    return command
+
+
+def solver_options(tol: float = Settings.tol) -> Callable[[Command], Command]:
+    """Give a command the flags for mesh and solver, gathered in its argument `options`."""
+    flags = [
+        click.option("--tol", type=float, help=f"Relative error to reach. [default: {tol:g}]"),
+        click.option("--degree", type=int, help="Keep this Lagrange degree; refine the mesh only."),
+        click.option("--mesh-size", type=float, help="Use one mesh, with cells of this size."),
+        click.option("--cell", type=click.Choice(CELLS), help="[default: triangle]"),
+        click.option("--solver", type=click.Choice(SOLVERS), help="[default: direct]"),
+        click.option("--petsc", multiple=True, metavar="NAME=VALUE", help="A PETSc option."),
+        click.option("--max-unknowns", type=int, help=f"[default: {Settings.max_unknowns:,}]"),
+    ]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gather(*arguments: Any, petsc: tuple[str, ...], **rest: Any) -> Any:
+            names = ("tol", "degree", "mesh_size", "cell", "solver", "max_unknowns")
+            options = {name: value for name in names if (value := rest.pop(name)) is not None}
+            if petsc:
+                pairs = (text.partition("=") for text in petsc)
+                options["petsc_options"] = {name: value or None for name, _, value in pairs}
+            return command(*arguments, options=options, **rest)
+
+        return _with_flags(gather, flags)
+
+    return decorate
+
+
+def kappa_options(command: Command) -> Command:
+    """Give a command the chosen definitions, as a list in its argument `kappa`."""
+
+    @wraps(command)
+    def gather(*arguments: Any, kappa: list[str], kappa_file: list[Path], **rest: Any) -> Any:
+        from mpi4py import MPI
+
+        from weakforms.fem.parallel import together
+        from weakforms.kappa.choose import from_file
+
+        chosen: list[Any] = [name.strip() for names in kappa for name in names.split(",")]
+        with together(MPI.COMM_WORLD):
+            chosen += [definition for path in kappa_file for definition in from_file(path)]
+        return command(*arguments, kappa=chosen, **rest)
+
+    names = "energy, cowper, hutchinson, directional, vibration, timoshenko, or all"
+    flags = [
+        click.option("--kappa", multiple=True, metavar="NAME", help=f"Also give κ by: {names}."),
+        click.option(
+            "--kappa-file",
+            multiple=True,
+            type=click.Path(path_type=Path),
+            help="Run this Python file, and also give κ by its definitions.",
+        ),
+    ]
+    return _with_flags(gather, flags)

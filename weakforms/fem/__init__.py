@@ -1,0 +1,1 @@
+"""DOLFINx meshes, compiled forms, PETSc solvers, MPI and error control."""

@@ -1,0 +1,159 @@
+"""Error control: solve at two degrees on one mesh, and refine where the two differ.
+
+The method, and why its estimate lies above the true error, is in docs/accuracy.md.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from geometry.curves import Array
+from geometry.meshing.fill import MeshError
+from geometry.meshing.triangulation import Triangulation
+from geometry.section import Section
+from weakforms.errors import SolveError
+from weakforms.fem import sizing
+from weakforms.fem.domain import Domain
+from weakforms.fem.layout import Layout
+from weakforms.fem.parallel import on_root
+from weakforms.fem.settings import TIGHTEST_TOL, Settings
+
+ROUND_OFF = 1e-11
+_MAX_ROUNDS = 30
+_PATIENCE = 4  # rounds in which the error must fall by a third
+
+
+@dataclass(frozen=True)
+class Gap:
+    """How two solutions differ on each of this rank's cells."""
+
+    energy: Array  # of the difference, relative to the whole: these add up
+    share: Array  # the cell's share of the solution's own energy
+    pointwise: Array | None = None  # relative differences of which the largest counts
+
+
+class Problem[S](Protocol):
+    @property
+    def section(self) -> Section:
+        """Connected, with its centroid at the origin."""
+
+    @property
+    def components(self) -> int:
+        """Unknowns for each node."""
+
+    def solve(self, domain: Domain, degree: int, settings: Settings) -> S: ...
+
+    def gap(self, low: S, high: S) -> Gap: ...
+
+    def distance(self, first: S, second: S) -> float:
+        """The largest relative difference of the numbers that are reported."""
+
+
+@dataclass(frozen=True)
+class Estimated[S]:
+    solution: S
+    error: float
+    warnings: tuple[str, ...] = ()
+
+
+def solve[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
+    try:
+        if settings.mesh_size is None:
+            return _adapt(problem, settings)
+        degree = settings.degree or sizing.degree_for(settings.tol) + 1
+        mesh = on_root(
+            settings.comm,
+            lambda: sizing.mesh_of_size(problem.section, degree, problem.components, settings),
+        )
+        return _measure(problem, solve_on(problem, mesh, degree, settings), settings)
+    except MeshError as error:
+        raise SolveError(str(error)) from error
+
+
+def solve_on[S](problem: Problem[S], mesh: Triangulation, degree: int, settings: Settings) -> S:
+    domain = Domain(Layout(mesh, settings.cell, max(degree, 2)), settings.comm)
+    return problem.solve(domain, degree, settings)
+
+
+def _measure[S](problem: Problem[S], solution: S, settings: Settings) -> Estimated[S]:
+    """The error on a given mesh: the distance to an adaptive solution, plus that one's error."""
+    tol = 1e-4
+    while True:
+        # Few unknowns suffice at high degree; more would only refine a tiny estimate.
+        adaptive = Settings(tol=tol, comm=settings.comm, max_unknowns=300_000)
+        reference = _adapt(problem, adaptive)
+        distance = problem.distance(solution, reference.solution)
+        if reference.error <= distance / 2 or tol == TIGHTEST_TOL or reference.warnings:
+            return Estimated(solution, distance * (1 + reference.error) + reference.error)
+        tol = max(min(distance, tol) / 10, TIGHTEST_TOL)
+
+
+def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
+    comm, tol = settings.comm, settings.tol
+    degree = settings.degree or sizing.degree_for(tol)
+    mesh = on_root(comm, lambda: sizing.first_mesh(problem.section, degree, tol))
+    most_cells = settings.max_unknowns / problem.components
+    most_cells /= sizing.nodes_per_triangle(degree + 1, settings.cell)
+    errors: list[float] = []
+    while True:
+        solution, errors_by_cell = _attempt(problem, mesh, degree, settings)
+        errors.append(errors_by_cell.total)
+        estimated = Estimated(solution, errors[-1])
+        if errors[-1] <= tol:
+            return estimated
+        is_stalled = len(errors) > _PATIENCE and errors[-1] > errors[-1 - _PATIENCE] / 1.5
+        if is_stalled or len(errors) == _MAX_ROUNDS:
+            cause = "refining no longer lowers the error"
+            break
+        finer = on_root(
+            comm,
+            lambda mesh=mesh, found=errors_by_cell: sizing.refined(  # type: ignore[misc]
+                mesh, found, degree, tol, most_cells
+            ),
+        )
+        if finer is None:
+            cause = f"it needs more than the limit of {settings.max_unknowns:,} unknowns"
+            break
+        mesh = finer
+        del solution, estimated
+    warning = (
+        f"the tolerance {tol:g} was not met, as {cause}; the error reached is {errors[-1]:.1e}"
+    )
+    return replace(estimated, warnings=(warning,))
+
+
+def _attempt[S](
+    problem: Problem[S], mesh: Triangulation, degree: int, settings: Settings
+) -> tuple[S, sizing.Errors]:
+    """The solution to report, which is the higher unless the user chose the degree."""
+    layout = Layout(mesh, settings.cell, degree + 1)
+    domain = Domain(layout, settings.comm)
+    low, high = (problem.solve(domain, p, settings) for p in (degree, degree + 1))
+    gap, distance = problem.gap(low, high), problem.distance(low, high)
+    pointwise = np.zeros_like(gap.energy) if gap.pointwise is None else gap.pointwise
+    columns = domain.everywhere(np.column_stack([gap.energy, gap.share, pointwise]))
+    if not (np.isfinite(columns).all() and np.isfinite(distance)):
+        raise SolveError("the solution is not finite")
+    # Moving the boundary by δ changes an energy by ∮ |τ|² δ ds; |τ|² peaks on the surface.
+    columns[:, 1] *= 4 * layout.misfit()
+    by_triangle = columns.reshape(len(mesh.cells), -1, 3)
+    (energy, boundary), pointwise = by_triangle[..., :2].sum(axis=1).T, by_triangle[..., 2].max(1)
+
+    # A corner r^λ leaves an energy error that falls only as p^(−4λ). The gap is one step of it.
+    exponent = np.minimum(mesh.cell_exponents.min(axis=1), 1.0)
+    ratio = ((degree + 0.5) / (degree + 1.5)) ** (4 * exponent)
+    tail = np.maximum(1.5 * ratio / (1 - ratio), 0.5) + (settings.degree is not None)
+    additive = tail * energy
+    if distance > energy.sum():
+        # Something other than the energy lags, in places unknown: refine everywhere as well.
+        spread = (energy + 1e-300) / (energy + 1e-300).sum() + 1 / len(energy)
+        factor = max(additive.sum() / max(energy.sum(), 1e-300), tail.min(), 1.0)
+        additive += factor * (distance - energy.sum()) * spread / 2
+    errors = sizing.Errors(
+        additive + boundary + ROUND_OFF / len(energy),
+        pointwise * (1 + (settings.degree is not None)),
+    )
+    return (high if settings.degree is None else low), errors

@@ -1,0 +1,120 @@
+"""A mesh as plain arrays: its cells, their curved nodes, and their share-out between ranks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import basix
+import numpy as np
+
+from geometry.curves import Array, cross
+from geometry.meshing.edges import number_edges
+from geometry.meshing.graph import Index
+from geometry.meshing.triangulation import Triangulation
+from weakforms.fem.compiler import element
+
+
+def basis(cell: str, degree: int, points: Array, derivatives: int = 0) -> Array:
+    """Lagrange basis functions as [derivative, point, function]."""
+    return element(cell, degree).basix_element.tabulate(derivatives, points)[..., 0]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Every rank holds the same layout, in centroidal coordinates."""
+
+    triangles: Triangulation
+    cell: str
+    curve_degree: int  # of the cells' shape, if there are curves
+
+    @property
+    def degree(self) -> int:
+        return self.curve_degree if self.triangles.is_curved else 1
+
+    @property
+    def cells_per_triangle(self) -> int:
+        return 1 if self.cell == "triangle" else 3
+
+    @property
+    def cell_count(self) -> int:
+        return len(self.triangles.cells) * self.cells_per_triangle
+
+    @property
+    def region(self) -> Index:
+        return np.repeat(self.triangles.region, self.cells_per_triangle)
+
+    @cached_property
+    def _straight(self) -> tuple[Array, Index]:
+        mesh = self.triangles
+        return (mesh.points, mesh.cells) if self.cell == "triangle" else mesh.quadrilaterals()
+
+    def places(self, reference: Array, cells: Index | slice = slice(None)) -> Array:
+        """Where reference points lie in the exactly curved cells: [cell, point, coordinate]."""
+        points, vertices = self._straight
+        root = np.repeat(self.triangles.root, self.cells_per_triangle)[cells]
+        straight = basis(self.cell, 1, reference)[0] @ points[vertices[cells]]
+        return self.triangles.roots.bend(root, straight)
+
+    def nodes(self) -> tuple[Array, Index]:
+        """The nodes' coordinates, and each cell's nodes in Basix's order."""
+        points, vertices = self._straight
+        if self.degree == 1:
+            return points, vertices
+        shape = element(self.cell, self.degree).basix_element
+        ends = vertices[:, basix.topology(shape.cell_type)[1]]
+        edges, cell_edges = number_edges(ends)
+        along = np.arange(self.degree - 1)
+        along = np.where((ends[..., 0] < ends[..., 1])[..., None], along, along[::-1])
+        on_edges = len(points) + cell_edges[..., None] * (self.degree - 1) + along
+        count = len(points) + len(edges) * (self.degree - 1)
+        per_cell = len(shape.entity_dofs[2][0])
+        inner = count + np.arange(len(vertices) * per_cell).reshape(len(vertices), per_cell)
+        cells = np.hstack([vertices, on_edges.reshape(len(vertices), -1), inner])
+        coordinates = np.empty((count + inner.size, 2))
+        coordinates[cells] = self.places(shape.points)
+        return coordinates, cells
+
+    def share_out(self, ranks: int) -> list[Index]:
+        """Each rank's cells, by recursive bisection: quick, and the same in every run."""
+        if ranks == 1:
+            return [np.arange(self.cell_count)]
+        points, vertices = self._straight
+        centres = points[vertices].mean(axis=1)
+
+        def split(cells: Index, count: int) -> list[Index]:
+            if count == 1 or len(cells) == 0:
+                return [np.sort(cells)] * count
+            along = centres[cells, np.ptp(centres[cells], axis=0).argmax()]
+            cells, half = cells[np.argsort(along, kind="stable")], count // 2
+            cut = len(cells) * half // count
+            return split(cells[:cut], half) + split(cells[cut:], count - half)
+
+        return split(np.arange(self.cell_count), ranks)
+
+    def misfit(self) -> Array:
+        """The area between each cell's polynomial edges and the exact ones, relative to its own."""
+        misfit = np.zeros(self.cell_count)
+        if self.degree > 1:
+            is_bent = (self.triangles.roots.curve >= 0).any(axis=1)[self.triangles.root]
+            bent = np.flatnonzero(np.repeat(is_bent, self.cells_per_triangle))
+            probes, values, slopes = _edge_probes(self.cell, self.degree)
+            nodes = element(self.cell, self.degree).basix_element.points
+            places = self.places(np.concatenate([nodes, probes]), bent)
+            shape, exact = np.split(places - places[:, :1], [len(nodes)], axis=1)
+            strips = np.abs(cross(slopes @ shape, values @ shape - exact)).sum(axis=1)
+            twice = np.abs(cross(shape[:, 1], shape[:, 2]))
+            misfit[bent] = strips / self.degree / (twice / 2)
+        return misfit
+
+
+@cache
+def _edge_probes(cell: str, degree: int) -> tuple[Array, Array, Array]:
+    """Points between the nodes of each edge, the basis there, and its slope along the edge."""
+    kind = basix.CellType[cell]
+    start, end = basix.geometry(kind)[basix.topology(kind)[1]].transpose(1, 0, 2)
+    t = (np.polynomial.legendre.leggauss(degree)[0] + 1) / 2
+    probes = (start[:, None] + t[:, None] * (end - start)[:, None]).reshape(-1, 2)
+    table = basis(cell, degree, probes, 1)
+    slopes = np.einsum("pd,dpf->pf", np.repeat(end - start, degree, axis=0), table[1:])
+    return probes, table[0], slopes

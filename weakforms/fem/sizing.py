@@ -1,0 +1,138 @@
+"""Which degree and which cells a tolerance calls for, before and after an estimate."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from geometry.curves import Array
+from geometry.meshing.boundary import Sizing
+from geometry.meshing.graph import Index
+from geometry.meshing.mesher import triangulate
+from geometry.meshing.triangulation import GRADING, Triangulation
+from geometry.moments import moments
+from geometry.section import Section
+from weakforms.errors import InputError
+from weakforms.fem.settings import Settings
+
+_AIM = 0.5  # of the tolerance, so that one more round is usually the last
+_SMALLEST_CELL = 1e-11  # of the section; coordinates cannot resolve much less
+_LARGEST_GMSH_MESH = 40_000  # cells; beyond that, quartering is far quicker
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Estimated relative errors for each triangle."""
+
+    additive: Array
+    pointwise: Array
+
+    @property
+    def total(self) -> float:
+        return float(max(self.additive.sum(), self.pointwise.max()))
+
+
+def degree_for(tol: float) -> int:
+    """The lower of the two degrees that are solved."""
+    return 3 if tol >= 1e-3 else 4 if tol >= 1e-5 else 5 if tol >= 1e-6 else 6
+
+
+def nodes_per_triangle(degree: int, cell: str) -> float:
+    """With a little to spare for the boundary."""
+    return degree * (degree + 0.25) * (0.5 if cell == "triangle" else 3)
+
+
+def first_mesh(section: Section, degree: int, tol: float) -> Triangulation:
+    """A guess that usually meets the tolerance at once."""
+    mesh = triangulate(section, Sizing(largest=1.1 * moments(section.regions).gyration_radius))
+    exponent = mesh.exponents
+    # The energy that a corner's own cells miss. A whole exponent is a polynomial, and costs none.
+    missed = CORNER * np.sin(np.pi * np.clip(exponent, 0.5, 2)) ** 2 * degree ** (-4 * exponent)
+    layers = np.log(np.maximum(missed / tol, 1)) / (2 * exponent * math.log(1 / GRADING))
+    return _graded(mesh, np.ceil(np.minimum(layers, 12 if degree > 2 else 2)))
+
+
+CORNER = 5.0
+
+
+def mesh_of_size(
+    section: Section, degree: int, components: int, settings: Settings
+) -> Triangulation:
+    """Cells of the size asked for, smaller at small features and graded at re-entrant corners."""
+    assert settings.mesh_size is not None
+    size = settings.mesh_size * (1 if settings.cell == "triangle" else 2)
+    cells = moments(section.regions).area / (math.sqrt(3) / 4 * size * size or 1e-300)
+    count = cells * components * nodes_per_triangle(degree, settings.cell)
+    if count > settings.max_unknowns:
+        raise InputError(
+            f"mesh size {settings.mesh_size:g} gives about {count:.2g} unknowns, above the limit "
+            f"of {settings.max_unknowns:,}; choose a larger size or raise the limit on unknowns"
+        )
+    quarterings = max(0, math.ceil(math.log(max(cells, 1) / _LARGEST_GMSH_MESH, 4)))
+    size = min(size * 2**quarterings, 4 * moments(section.regions).gyration_radius)
+    mesh = triangulate(section, Sizing(largest=size))
+    for _ in range(quarterings):
+        mesh = mesh.quartered()
+    return _graded(mesh, np.where(mesh.exponents < 0.9, degree + 1, 0))
+
+
+def refined(
+    mesh: Triangulation, errors: Errors, degree: int, tol: float, most_cells: float
+) -> Triangulation | None:
+    """The mesh that should meet the tolerance, or a step to it. None if no step fits the limit."""
+    excess = _excess(errors.additive, degree, _AIM * tol) if errors.additive.sum() > tol else 0
+    # Halving a cell's area divides each half's energy error by 2^(p+1), a stress error by 2^(p/2).
+    pointwise = np.where(errors.pointwise > tol, errors.pointwise / (_AIM * tol), 1)
+    wanted = np.maximum(
+        np.log2(np.maximum(excess, 1)) / (degree + 1), 2 * np.log2(pointwise) / degree
+    )
+    sides = mesh.points[mesh.cells[:, 1]] - mesh.points[mesh.cells[:, 0]]
+    wanted[np.hypot(*sides.T) < 8 * _SMALLEST_CELL * np.ptp(mesh.points)] = 0
+
+    wanted = np.minimum(wanted, wanted * 0 + (6 if degree < 3 else 4))
+    while wanted.max() > 0:
+        times = np.ceil(wanted).astype(np.intp)
+        if (2.0**times).sum() <= most_cells:
+            finer = _graded(mesh.bisected(times), _layers(mesh, excess, pointwise, times))
+            if len(finer.cells) <= most_cells:
+                return finer if len(finer.cells) > len(mesh.cells) else None
+        if len(mesh.cells) > most_cells / 1.5:
+            break
+        wanted = wanted - 0.25
+    return None
+
+
+def _excess(errors: Array, degree: int, goal: float) -> Array:
+    """Each error over the level that, if all cells had it, would bring the sum to the goal."""
+    low, high = math.log(goal / len(errors)) - 40, math.log(errors.max())
+    for _ in range(30):
+        level = math.exp((low + high) / 2)
+        predicted = errors @ np.maximum(errors / level, 1) ** (-degree / (degree + 1))
+        low, high = (low, math.log(level)) if predicted > goal else (math.log(level), high)
+    return errors / math.exp(low)
+
+
+def _layers(mesh: Triangulation, excess: Array | int, pointwise: Array, times: Index) -> Array:
+    """The layers that each corner needs beyond bisection, as its error falls only as size^(2λ)."""
+    cell, vertex = np.nonzero((mesh.cells < len(mesh.exponents)) & (times > 0)[:, None])
+    corner = mesh.cells[cell, vertex]
+    exponent = np.minimum(mesh.exponents[corner], 2)
+    shrink = np.log(np.maximum(excess + 0 * pointwise, 1)[cell]) / (2 * exponent)
+    shrink = np.maximum(
+        shrink, np.log(pointwise[cell]) / np.maximum(exponent - 1, 0.25) * (exponent > 1.01)
+    )
+    needed = (shrink - times[cell] * math.log(2) / 2) / math.log(1 / GRADING)
+    layers = np.zeros(len(mesh.exponents))
+    np.maximum.at(layers, corner, np.minimum(np.round(needed), 8))
+    return layers
+
+
+def _graded(mesh: Triangulation, layers: Array) -> Triangulation:
+    """Grade, but stop where round-off in the coordinates would spoil the cells."""
+    cell, vertex = np.nonzero(mesh.cells < len(layers))
+    corner = mesh.cells[cell, vertex]
+    spoke = np.hypot(*(mesh.points[mesh.cells[cell, vertex - 1]] - mesh.points[corner]).T)
+    room = np.log(_SMALLEST_CELL * np.ptp(mesh.points) / spoke) / math.log(GRADING)
+    layers = np.array(layers, dtype=float)
+    np.minimum.at(layers, corner, np.maximum(room, 0))
+    return mesh.graded(layers.astype(np.intp))

@@ -1,0 +1,157 @@
+"""PETSc solves of symmetric systems with a known nullspace."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Self
+
+import numpy as np
+from petsc4py import PETSc
+
+from geometry.curves import Array
+from weakforms.errors import InputError, SolveError
+from weakforms.fem.parallel import total
+from weakforms.fem.settings import Settings
+
+PREFIX = "weakforms_"
+_SMALL = 30_000  # unknowns below which MUMPS's overhead outweighs its speed
+_REASONS = {code: name for name, code in vars(PETSc.KSP.ConvergedReason).items() if name.isupper()}
+
+
+@contextmanager
+def petsc_options(options: Mapping[str, object]) -> Iterator[None]:
+    """Put options in force for a while. Those that PETSC_OPTIONS already gives are kept."""
+    database = PETSc.Options(PREFIX)
+    added = [name for name in options if not database.hasName(name)]
+    for name in added:
+        database[name] = options[name]
+    try:
+        yield
+    except PETSc.Error as error:
+        detail = " ".join(str(error).split("\n")[-2:])
+        raise SolveError(f"PETSc failed: {detail}") from error
+    finally:
+        for name in added:
+            del database[name]
+
+
+def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
+    if solver == "cg":
+        return {"ksp_type": "cg", "pc_type": "gamg", "ksp_rtol": 1e-11, "ksp_max_it": 5000}
+    direct: dict[str, object] = {"ksp_type": "preonly", "pc_type": "cholesky", "ksp_rtol": 1e-11}
+    if matrix.comm.size == 1 and matrix.size[0] < _SMALL and matrix.block_size == 1:
+        return {**direct, "pc_factor_mat_ordering_type": "qmd"}
+    return {**direct, "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": 2}
+
+
+class Solver:
+    """One matrix and one factorisation for many loads. It owns the matrix.
+
+    The columns of `null` span the nullspace, and each solution x has `weights`ᵀ x = 0. Both hold
+    this rank's rows.
+    """
+
+    def __init__(self, matrix: PETSc.Mat, null: Array, weights: Array, settings: Settings) -> None:
+        self.matrix, self._null, self._weights = matrix, null, weights
+        self._comm = settings.comm
+        self._overlap = np.linalg.inv(total(self._comm, null.T @ weights))
+        self._given = {name.lstrip("-"): value for name, value in settings.petsc_options.items()}
+        self._defaults = _defaults(matrix, settings.solver)
+        if "pc_type" in self._given:
+            kept = ("ksp_type", "ksp_rtol", "ksp_max_it")
+            self._defaults = {k: v for k, v in self._defaults.items() if k in kept}
+            if self._given["pc_type"] not in ("cholesky", "lu"):
+                self._defaults["ksp_type"] = "cg"
+        self._x, self._b = matrix.createVecs()
+        self._ksp = PETSc.KSP().create(matrix.comm)
+        self._ksp.setOptionsPrefix(PREFIX)
+        self._is_set_up = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # Destruction is collective, so it is not left to the garbage collector.
+        for item in (self._ksp, self._x, self._b, self.matrix):
+            item.destroy()
+
+    def imbalance(self, load: Array) -> float:
+        """The load's resultant on the nullspace, relative to its size."""
+        net, gross = total(self._comm, np.array([load @ self._null, abs(load) @ abs(self._null)]))
+        return float((abs(net) / np.maximum(gross, 1e-300)).max(initial=0.0))
+
+    def solve(self, load: Array) -> Array:
+        """Solve for the balanced part of the load."""
+        load = load - self._weights @ (self._overlap @ total(self._comm, load @ self._null))
+        self._b.array[:] = load
+        if self._is_set_up:
+            with petsc_options({}):
+                self._ksp.solve(self._b, self._x)
+        else:
+            self._set_up_and_solve()
+        self._check()
+        x = self._x.array_r
+        return x - self._null @ (total(self._comm, x @ self._weights) @ self._overlap)
+
+    def _set_up_and_solve(self) -> None:
+        with petsc_options({**self._defaults, **self._given}):
+            self._ksp.setOperators(self.matrix)
+            self._ksp.setFromOptions()
+            if self._ksp.getPC().getType() in ("cholesky", "lu"):
+                self._ground()
+            elif self._overlap.size:
+                self._attach_nullspace()
+            self.matrix.setOption(PETSc.Mat.Option.SPD, self._ksp.getPC().getType() != "lu")
+            self._ksp.solve(self._b, self._x)
+            unused = [name for name in self._given if not PETSc.Options().used(PREFIX + name)]
+        if unused:
+            raise InputError(f"PETSc did not use the option {unused[0]}; is it misspelt?")
+        self._is_set_up = True
+
+    def _ground(self) -> None:
+        """Stiffen as many unknowns as the nullspace has vectors, so that Cholesky applies.
+
+        A balanced load leaves these springs slack, so the solution is unchanged. The stiffest
+        places are chosen, as a spring in soft material would hold the stiff one badly.
+        """
+        diagonal = self.matrix.getDiagonal()
+        free = self._null * np.sqrt(np.abs(diagonal.array_r))[:, None]
+        for _ in range(free.shape[1]):
+            size = (free**2).sum(axis=1)
+            row = int(size.argmax()) if len(size) else -1
+            offers = self._comm.allgather((size[row], free[row]) if row >= 0 else (0.0, None))
+            rank = int(np.argmax([offer[0] for offer in offers]))
+            if rank == self._comm.rank:
+                diagonal.array[row] *= 2
+            norm, direction = offers[rank]
+            free = free - np.outer(free @ direction, direction / norm)
+        self.matrix.setDiagonal(diagonal)
+        diagonal.destroy()
+
+    def _attach_nullspace(self) -> None:
+        gram = total(self._comm, self._null.T @ self._null)
+        vectors: list[Any] = []
+        for column in np.linalg.solve(np.linalg.cholesky(gram), self._null.T):
+            vectors.append(self._x.duplicate())
+            vectors[-1].array[:] = column
+        nullspace = PETSc.NullSpace().create(vectors=vectors, comm=self.matrix.comm)
+        self.matrix.setNullSpace(nullspace)
+        self.matrix.setNearNullSpace(nullspace)
+        for item in (nullspace, *vectors):
+            item.destroy()
+
+    def _check(self) -> None:
+        reason = self._ksp.getConvergedReason()
+        if reason < 0:
+            steps = self._ksp.getIterationNumber()
+            raise SolveError(f"the linear solve failed: {_REASONS[reason]} after {steps} steps")
+        # PETSc reports success for a bare preconditioner too, so look at the residual itself.
+        residual = self._b.duplicate()
+        self.matrix.mult(self._x, residual)
+        residual.axpy(-1, self._b)
+        left, load = residual.norm(), self._b.norm()
+        residual.destroy()
+        allowed = min(1e5 * self._ksp.getTolerances()[0], 1e-2) * load
+        if not left <= allowed and not left <= 1e-13 * self.matrix.norm() * self._x.norm():
+            raise SolveError(f"the linear solve left a relative residual of {left / load:.1e}")

@@ -1,0 +1,67 @@
+"""The built-in definitions. docs/kappa.md says which to use for what."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ufl import dot
+
+from weakforms.kappa.definition import kappa_definition
+
+if TYPE_CHECKING:
+    from weakforms.kappa.flexure import Flexure
+
+
+def energy(flexure: Flexure) -> float:
+    """Gruttmann and Wagner's (21), and Renton: the beam stores the energy of the true stresses."""
+    return 1 / flexure.alpha
+
+
+ENERGY = replace(kappa_definition(energy), any_direction=True)
+
+
+def _poisson_term(f: Flexure) -> float:
+    """Δ: what the section's own deformation in its plane adds to 1 / κ."""
+    d = (f.s**2 - f.q**2) / 2 * f.n + f.s * f.q * f.m
+    return f.c * (f.area / f.I * f.integrate(dot(f.tau, d)) + (f.I_across / f.I - 1) / 2)
+
+
+@kappa_definition
+def cowper(f: Flexure) -> float:
+    """Cowper; the same as Dong, Alpdogan and Taciroglu's weighted warping, their (21)."""
+    return 1 / (f.alpha + _poisson_term(f))
+
+
+@kappa_definition
+def hutchinson(f: Flexure) -> float:
+    """Stephen and Hutchinson: Marinetti and Oliveto's (6) and (7)."""
+    kappa = 1 / (f.alpha + 2 * _poisson_term(f))
+    if kappa < 0:
+        f.warn("it is negative, as on all flat sections beyond its pole; do not use it in a beam")
+    return kappa
+
+
+@kappa_definition
+def directional(f: Flexure) -> float:
+    """Dong, Alpdogan and Taciroglu's (26): the energy of the stress along the force alone."""
+    return 1 / (f.area * f.integrate(dot(f.tau, f.n) ** 2))
+
+
+@kappa_definition
+def vibration(f: Flexure) -> float:
+    """Mindlin and Deresiewicz: the beam has the true thickness-shear frequency, Dong's (31b)."""
+    eigenvalue, share = f.thickness_shear_mode()
+    f.report(share=share)
+    if share < 0.5:
+        f.warn(f"no mode dominates; the thickness-shear mode's share is only {share:.2f}")
+    return eigenvalue * f.I / f.area
+
+
+@kappa_definition
+def timoshenko(f: Flexure) -> float:
+    """Timoshenko's own: the mean shear stress over that at the centroid."""
+    return 1 / (f.area * f.at(dot(f.tau, f.n)))
+
+
+BUILT_IN = {d.name: d for d in (ENERGY, cowper, hutchinson, directional, vibration, timoshenko)}

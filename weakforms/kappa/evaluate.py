@@ -1,0 +1,71 @@
+"""Runs a definition along each axis, and gathers its factors, warnings and point values."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from numbers import Real
+from types import MappingProxyType
+
+import numpy as np
+from dolfinx import fem
+
+from geometry.curves import Array
+from weakforms.analysis.warping import Warping
+from weakforms.errors import InputError
+from weakforms.fem.parallel import together
+from weakforms.kappa.definition import Definition, Factors, Undefined
+from weakforms.kappa.flexure import Flexure
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    factors: Factors
+    warnings: list[str]
+    probes: list[tuple[Array, fem.Function]] = field(default_factory=list)
+
+
+def evaluate(definition: Definition, warping: Warping, nu: float, c: float) -> Evaluation:
+    moments = warping.body.moments
+    directions = dict(zip("uv", moments.principal_axes, strict=True))
+    is_turned = moments.principal_angle != 0
+    if definition.any_direction and is_turned:
+        directions.update(zip("yz", np.eye(2), strict=True))
+
+    kappa: dict[str, float | None] = {}
+    details, probes = {}, []
+    messages: dict[str, list[str]] = {}
+    for axis, direction in directions.items():
+        flexure = Flexure(warping, nu, c, direction)
+        with together(warping.domain.comm):
+            kappa[axis] = _call(definition, flexure)
+        details.update({f"{name}_{axis}": float(x) for name, x in flexure._details.items()})
+        probes += flexure._probes
+        for message in flexure._warnings:
+            messages.setdefault(message, []).append(axis if is_turned else "yz"["uv".index(axis)])
+
+    u, v = kappa["u"], kappa["v"]
+    if not is_turned:
+        kappa.update(y=u, z=v)
+    elif u and v and not definition.any_direction:
+        inverse = (moments.principal_axes**2).T @ (1 / u, 1 / v)
+        kappa.update({axis: float(1 / x) for axis, x in zip("yz", inverse, strict=True) if x})
+    warnings = [
+        f"{definition.name} kappa along {' and '.join(axes)}: {message}"
+        for message, axes in messages.items()
+    ]
+    return Evaluation(Factors(**kappa, details=MappingProxyType(details)), warnings, probes)
+
+
+def _call(definition: Definition, flexure: Flexure) -> float | None:
+    try:
+        value = definition(flexure)
+        if not isinstance(value, Real):
+            kind = type(value).__name__
+            raise InputError(f"the definition {definition.name!r} returned {kind}, not a number")
+        if not math.isfinite(value):
+            raise Undefined(f"the definition gives {value}")
+    except (Undefined, ZeroDivisionError) as reason:
+        flexure.warn(f"it does not exist: {reason}")
+        return None
+    return float(value)

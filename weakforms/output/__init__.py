@@ -1,0 +1,1 @@
+"""Tables, pictures, reports and exports. Reads results and computes no mechanics."""

@@ -1,0 +1,39 @@
+"""A table as plain text cells, and numbers written to the digits that they deserve."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    text_columns: Sequence[int] = (0,)  # aligned left; the rest hold numbers
+
+
+def digits_for(error: float) -> int:
+    return min(max(math.ceil(-math.log10(max(error, 1e-16))), 6), 10)
+
+
+def number(value: float | None, digits: int = 6, noise: float = 0.0) -> str:
+    """A value no larger than `noise` is written as 0."""
+    if value is None:
+        return MISSING
+    return "0" if abs(value) <= noise else f"{value:.{digits}g}"
+
+
+def point(values: Iterable[float] | None, size: float, error: float = 1e-9) -> str:
+    """A point of a section of this size, with more digits the farther it is from the origin."""
+    if values is None:
+        return MISSING
+    parts = []
+    for value in values:
+        digits = digits_for(error) if error > 1e-9 else 6
+        digits += max(0, math.floor(math.log10(abs(value) / size + 1e-300)))
+        parts.append(number(value, digits, error * size))
+    return "(" + ", ".join(parts) + ")"

@@ -1,0 +1,1 @@
+"""One module for each kind of result, with a function `tables(result)`."""

@@ -1,0 +1,117 @@
+"""The tables of an analysis."""
+
+import math
+
+from weakforms.analysis.result import Result
+from weakforms.output.table import Table, digits_for, number, point
+
+SOURCES = {
+    "energy": "Gruttmann and Wagner; Renton",
+    "cowper": "Cowper; Dong's weighted warping",
+    "hutchinson": "Stephen and Hutchinson",
+    "directional": "Dong's directional shear energy",
+    "vibration": "Mindlin and Deresiewicz",
+    "timoshenko": "mean stress over the centroid's",
+}
+
+
+def tables(result: Result) -> list[Table]:
+    found = [_constants(result)]
+    if result.rigidities:
+        found.append(_rigidities(result))
+    if result.parts:
+        found.append(_parts(result))
+    return [*found, _factors(result)]
+
+
+def _size(result: Result) -> float:
+    return math.sqrt((result.Iy + result.Iz) / result.area)
+
+
+def _constants(r: Result) -> Table:
+    digits, size = digits_for(r.error), _size(r)
+    origin = None if r.y0 is None or r.z0 is None else (r.y0, r.z0)
+    rows = [
+        ("A", number(r.area, digits), "area"),
+        ("centroid", point(r.centroid, size), "(y, z)"),
+        ("Iy", number(r.Iy, digits), "∫z² dA, about the centroid"),
+        ("Iz", number(r.Iz, digits), "∫y² dA"),
+        ("Iyz", number(r.Iyz, digits, 1e-9 * (r.Iy + r.Iz)), "∫yz dA"),
+        ("principal angle", number(r.principal_angle, digits), "degrees from y to the axis u"),
+    ]
+    if r.principal_angle:
+        rows += [("Iu", number(r.Iu, digits), "∫v² dA"), ("Iv", number(r.Iv, digits), "∫u² dA")]
+    rows += [
+        ("J", number(r.J, digits), "torsion constant"),
+        ("Cw", number(r.Cw, digits, 1e-3 * r.error * r.J * size**2), "warping constant"),
+        ("shear centre", point(r.shear_centre, size, r.error), "Trefftz's, independent of ν"),
+        ("", point(r.pilkey_shear_centre, size, r.error), "Pilkey's, at this ν"),
+        ("(y0, z0)", point(origin, size, r.error), "constants of torsionless bending"),
+    ]
+    unit = f" (lengths in {r.section.unit})" if r.section.unit else ""
+    title = f"{r.section.name or 'Section'}{unit}"
+    return Table(title, ("Property", "Value", "Meaning"), rows, text_columns=(0, 2))
+
+
+def _rigidities(result: Result) -> Table:
+    r, digits = result.rigidities, digits_for(result.error)
+    assert r is not None
+    rows = [
+        ("EA", number(r.EA, digits), "axial rigidity"),
+        ("elastic centroid", point(r.elastic_centroid, _size(result)), "(y, z)"),
+        ("EIy", number(r.EIy, digits), "bending rigidity, about the elastic centroid"),
+        ("EIz", number(r.EIz, digits), ""),
+        ("EIyz", number(r.EIyz, digits, max(result.error, 1e-9) * min(r.EIy, r.EIz)), ""),
+        ("GJ", number(r.GJ, digits), "torsional rigidity"),
+        ("ECw", number(r.ECw, digits), "warping rigidity"),
+        ("GA", number(r.GA, digits), "∫G dA"),
+        ("GAs_y", number(r.GAs.y, digits), "shear rigidity: energy κ times GA"),
+        ("GAs_z", number(r.GAs.z, digits), ""),
+        ("mass", number(r.mass_per_length, digits), "per length"),
+    ]
+    title = "Materials: " + ", ".join(material.name for material in result.section.materials)
+    return Table(title, ("Property", "Value", "Meaning"), rows, text_columns=(0, 2))
+
+
+def _parts(result: Result) -> Table:
+    rows = [
+        (
+            str(i),
+            number(part.area),
+            point(part.centroid, _size(part)),
+            number(part.J),
+            point(part.shear_centre, _size(part), part.error),
+            number(part.kappa_y),
+            number(part.kappa_z),
+        )
+        for i, part in enumerate(result.parts, start=1)
+    ]
+    columns = ("Part", "A", "centroid", "J", "shear centre", "energy κ_y", "energy κ_z")
+    return Table("Separate parts", columns, rows)
+
+
+def _factors(r: Result) -> Table:
+    digits, axes = digits_for(r.error), "yzuv" if r.principal_angle else "yz"
+    rows, notes = [], []
+    for name, factors in r.kappa.items():
+        values = (number(getattr(factors, axis), digits) for axis in axes)
+        rows.append((name, *values, SOURCES.get(name, "your own")))
+        if factors.details:
+            details = ", ".join(f"{key} = {value:.4g}" for key, value in factors.details.items())
+            notes.append(f"{name}: {details}")
+    if r.alpha is not None:
+        areas = (number(getattr(r.shear_area, axis), digits) for axis in axes)
+        rows.append(("shear area", *areas, "energy κ times A"))
+        if r.principal_shear_angle:
+            notes.append(
+                f"α_yz = {r.alpha[0][1]:.4g}; "
+                f"Schramm's principal shear axes lie at {r.principal_shear_angle:.4g}°"
+            )
+    mesh = r.mesh
+    method = r.method
+    if mesh:
+        method = f"{mesh.cells:,} {mesh.cell}s of degree {mesh.degree}, {mesh.dofs:,} unknowns"
+    notes.append(f"Estimated error {r.error:.1e} ({method})")
+    at = "each material's own ν" if r.nu is None else f"ν = {r.nu:g}"
+    columns = ("Definition", *(f"κ_{axis}" for axis in axes), "")
+    return Table(f"Shear correction factors, for {at}", columns, rows, notes, (0, len(axes) + 1))
