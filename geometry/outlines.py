@@ -1,44 +1,63 @@
-"""Regions from lists of vertices."""
+"""Curves from lists of vertices. A vertex is y, z and perhaps the bulge of the arc to the next."""
 
 import math
-import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-import shapely
-
-from geometry.curves import Loop, flatten, reversed_loop, segment
+from geometry import limits
+from geometry.curves import Curve, Loop, segment
 from geometry.errors import InputError, located, place
-from geometry.moments import signed_area
-from geometry.section import Region
+from geometry.repair.filling import enclose
+from geometry.section import Section
 
 type Vertices = Sequence[Sequence[float]]
 
 
-def polygon(outline: Vertices, holes: Sequence[Vertices] = ()) -> Region:
-    """The region inside an outline and outside its holes. A vertex is y, z and perhaps a bulge."""
-    with located("outline"):
-        outer = _loop(outline)
-    area, inner = shapely.Polygon(flatten(outer)), []
-    for index, vertices in enumerate(holes):
-        with located(f"holes[{index}]"):
-            hole = _loop(vertices)
-            void = shapely.Polygon(flatten(hole))
-            if not area.contains_properly(void):
-                raise InputError(f"the hole at {place(hole[0].start)} is not inside the material")
-        area -= void
-        inner.append(reversed_loop(hole))
-    return Region(outer, tuple(inner))
+def polygon(outline: Vertices, holes: Sequence[Vertices] = ()) -> Section:
+    """What lies inside an outline and outside its holes."""
+    names = ["outline", *(f"holes[{index}]" for index in range(len(holes)))]
+    loops = []
+    for name, vertices in zip(names, (outline, *holes), strict=True):
+        with located(name):
+            loops.append(closed(vertices))
+    return enclose(loops[0], loops[1:], names)
 
 
-def _loop(vertices: Vertices) -> Loop:
+def closed(vertices: Vertices) -> Loop:
+    """The loop through the vertices. The first may be repeated at the end, with round-off."""
+    rows = _checked(vertices)
+    if len(rows) > 3:
+        first, second, before, last = (rows[i][:2] for i in (0, 1, -2, -1))
+        gap = math.dist(first, last)
+        size = max(math.dist(first, row[:2]) for row in rows)
+        beside = min(math.dist(first, second), math.dist(before, last))
+        # A gap that the first two edges could resolve may be a blunt tip; a bulge, a whole ring.
+        if gap < min(1e-5 * size, 1e-2 * beside) and abs(rows[-1][2]) < 10:
+            rows.pop()
+    return _segments(rows + rows[:1])
+
+
+def polyline(vertices: Vertices) -> tuple[Curve, ...]:
+    """The open path through the vertices."""
+    rows = _checked(vertices)
+    curves = _segments(rows)
+    if not curves:
+        raise InputError("two different points are needed")
+    if rows[-1][2] and rows[-1][:2] != rows[0][:2]:
+        raise InputError(f"the last point, {place(rows[-1][:2])}, has a bulge but no next point")
+    return curves
+
+
+def _checked(vertices: Vertices) -> list[tuple[float, float, float]]:
+    limits.check_vertex_count(len(vertices))
     for index, vertex in enumerate(vertices):
-        if len(vertex) not in (2, 3) or not all(map(math.isfinite, vertex)):
-            raise InputError(f"vertex {index}, {place(vertex)}, is not two or three finite numbers")
-    pairs = zip(vertices, [*vertices[1:], *vertices[:1]], strict=True)
-    loop = tuple(segment((a[0], a[1]), (b[0], b[1]), *a[2:]) for a, b in pairs if a[:2] != b[:2])
-    points = flatten(loop)
-    if len(points) < 3 or shapely.MultiPoint(points).convex_hull.area == 0:
-        raise InputError("it encloses no area")
-    if fault := re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shapely.Polygon(points))):
-        raise InputError(f"it crosses itself at {place(map(float, fault.groups()))}")
-    return loop if signed_area(loop) > 0 else reversed_loop(loop)
+        if len(vertex) not in (2, 3) or not all(abs(x) < limits.LARGEST for x in vertex):
+            raise InputError(
+                f"vertex {index}, {place(vertex)}, is not two or three finite numbers "
+                f"below {limits.LARGEST:g}"
+            )
+    return [(float(v[0]), float(v[1]), float(v[2]) if len(v) > 2 else 0.0) for v in vertices]
+
+
+def _segments(rows: list[tuple[float, float, float]]) -> tuple[Curve, ...]:
+    return tuple(segment(a[:2], b[:2], a[2]) for a, b in pairwise(rows) if a[:2] != b[:2])

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from geometry.curves import Curve, Loop, Placement, reversed_loop
+from geometry.curves import Curve, Loop, Placement, Point, reversed_loop
+from geometry.errors import InputError
 from geometry.materials import Material
 
 
@@ -77,20 +78,109 @@ class Section:
         regions = (region.placed(placement) for region in self.regions)
         return replace(self, regions=tuple(regions), walls=tuple(walls))
 
+    def moved(self, y: float = 0.0, z: float = 0.0) -> Section:
+        """A copy shifted by y and z."""
+        _check_finite(y=y, z=z)
+        return self._resolved(Placement(offset=(float(y), float(z))))
+
+    def rotated(self, angle: float, about: Point = (0.0, 0.0)) -> Section:
+        """A copy turned by `angle` degrees, from y towards z."""
+        _check_finite(angle=angle)
+        return self._placed_about(about, Placement(angle=float(angle)))
+
+    def mirrored(self, coordinate: str = "y", about: Point = (0.0, 0.0)) -> Section:
+        """A mirror image. "y" swaps left and right; "z" swaps top and bottom."""
+        if coordinate not in ("y", "z"):
+            raise InputError(
+                f"mirror = {coordinate!r} must be 'y' or 'z', the coordinate to negate"
+            )
+        return self._placed_about(about, Placement(angle=180 * (coordinate == "z"), mirror=True))
+
+    def scaled(self, factor: float, about: Point = (0.0, 0.0)) -> Section:
+        """A copy with every length multiplied by `factor`. It no longer names a unit."""
+        if not 0 < factor < math.inf:
+            raise InputError(f"scale = {factor:g} must be positive")
+        return replace(self._placed_about(about, Placement(scale=float(factor))), unit=None)
+
+    def _placed_about(self, centre: Point, placement: Placement) -> Section:
+        _check_finite(y=centre[0], z=centre[1])
+        y, z = placement.vector(centre)
+        offset = float(centre[0] - y), float(centre[1] - z)
+        return self._resolved(replace(placement, offset=offset))
+
+    def _resolved(self, placement: Placement) -> Section:
+        """Placed, and refused if floating-point numbers can no longer hold its shape."""
+        from geometry.repair.noding import Extent
+
+        section = self.placed(placement)
+        Extent.of(curve for region in section.regions for curve in region.outline)
+        return section
+
+    def with_material(
+        self,
+        material: Material,
+        *,
+        fibre_angle: float = 0.0,
+        ply_angle: float | str = 0.0,
+        ply_path: Sequence[Sequence[float]] = (),
+    ) -> Section:
+        """A copy made of one material. The keywords are those of a section file's region."""
+        from geometry.building import with_material
+
+        return with_material(self, material, fibre_angle, ply_angle, ply_path)
+
+    def __or__(self, other: Section) -> Section:
+        """The union. Different materials may touch but not overlap: use `(a - b) | b`."""
+        from geometry.building import combined
+
+        return combined(self, other) if isinstance(other, Section) else NotImplemented
+
+    def __sub__(self, other: Section) -> Section:
+        """This section without the area of the other."""
+        from geometry.building import combined
+
+        return combined(self, other, cut=True) if isinstance(other, Section) else NotImplemented
+
+    def __repr__(self) -> str:
+        holes = sum(len(region.holes) for region in self.regions)
+        curves = sum(len(loop) for region in self.regions for loop in region.loops)
+        return f"<Section {self.name!r}: regions={len(self.regions)}, {holes=}, {curves=}>"
+
     def parts(self) -> tuple[Section, ...]:
         """The pieces that hold together. Regions that meet only in a point are separate."""
         if len(self.regions) == 1:
             return (self,)
         owner = {curve: i for i, region in enumerate(self.regions) for curve in region.curves}
-        part = list(range(len(self.regions)))
-        for curve, i in owner.items():
-            kept, merged = sorted((part[i], part[owner.get(curve.reversed(), i)]))
-            if kept != merged:
-                part = [kept if label == merged else label for label in part]
-        if not any(part):
+        contacts = ((i, owner.get(curve.reversed(), i)) for curve, i in owner.items())
+        groups: dict[int, list[Region]] = {}
+        for region, label in zip(
+            self.regions, connected_labels(len(self.regions), contacts), strict=True
+        ):
+            groups.setdefault(label, []).append(region)
+        if len(groups) == 1:
             return (self,)
-        groups = (
-            tuple(r for r, own in zip(self.regions, part, strict=True) if own == label)
-            for label in sorted(set(part))
+        return tuple(
+            replace(self, regions=tuple(group), walls=(), warnings=()) for group in groups.values()
         )
-        return tuple(replace(self, regions=group, walls=(), warnings=()) for group in groups)
+
+
+def connected_labels(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
+    """For each of `count` items, the lowest item that it is linked to, directly or not."""
+    parent = list(range(count))
+
+    def root(item: int) -> int:
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
+
+    for one, other in links:
+        low, high = sorted((root(one), root(other)))
+        parent[high] = low
+    return [root(item) for item in range(count)]
+
+
+def _check_finite(**values: float) -> None:
+    for name, value in values.items():
+        if not math.isfinite(value):
+            raise InputError(f"{name} = {value} must be a finite number")

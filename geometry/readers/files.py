@@ -1,32 +1,104 @@
-"""Reading a section from a path."""
+"""Reading a section from a path, or from whatever else describes one."""
 
 import json
 import os
+import re
 import tomllib
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+
 from geometry.errors import InputError, located
+from geometry.outlines import polygon
+from geometry.readers.drawings import SECTION_FILES, from_text, read_drawing
+from geometry.readers.polygons import from_shapely, is_wkt
 from geometry.readers.section_file import from_dict
+from geometry.readers.text import decode, load, tidy
+from geometry.readers.validation import converted, plain
 from geometry.section import Section
 
 
-def read(path: str | os.PathLike[str]) -> Section:
-    """Read a section file, in TOML or JSON."""
-    return from_dict(read_data(path), source=str(path))
+def read(
+    path: str | os.PathLike[str],
+    *,
+    layers: str | Iterable[str | int] | None = None,
+    gap: float | None = None,
+    allow_scripts: bool = False,
+) -> Section:
+    """Read a section file, a DXF drawing, a vertex table, WKT, STEP, or a gmsh mesh or script.
+
+    `layers` chooses a drawing's layers or gmsh's physical groups. `gap` is the widest gap to close
+    in a drawing. `allow_scripts` lets a `.geo` file run, and with it any command that it holds.
+    """
+    file = Path(path)
+    names = [layers] if isinstance(layers, str) else [str(layer) for layer in layers or ()]
+    if file.suffix.lower() in SECTION_FILES:
+        if names or gap is not None:
+            raise InputError(f"{path}: a section file gives layers and gap beside its key 'file'")
+        return from_dict(read_data(path), source=str(path), allow_scripts=allow_scripts)
+    with located(str(path)):
+        return replace(read_drawing(file, names, gap, allow_scripts), name=file.stem)
 
 
 def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A section file's keys and values, not yet checked."""
-    path = Path(path)
     with located(str(path)):
+        suffix = Path(path).suffix.lower()
+        if suffix not in SECTION_FILES:
+            raise InputError("not a section file, which ends in .toml or .json")
+        text = decode(load(Path(path)))
         try:
-            text = path.read_text(encoding="utf-8-sig")
-            data = json.loads(text) if path.suffix.lower() == ".json" else tomllib.loads(text)
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror}") from None
+            if suffix == ".json":
+                data = json.loads(text, object_pairs_hook=_without_repeats)
+            else:
+                data = tomllib.loads(text)
+        except RecursionError:
+            raise InputError("brackets are nested too deeply") from None
         except ValueError as error:
-            raise InputError(str(error)) from None
+            raise InputError(f"{error}{_hint(text, str(error))}") from None
         if not isinstance(data, dict):
             raise InputError("expected keys and values, such as outline or shape")
         return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"the key {key!r} is given {count} times")
+    return dict(pairs)
+
+
+def _hint(text: str, message: str) -> str:
+    """What a word processor or a spreadsheet may have done to the line that failed."""
+    found = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(found[1]) - 1 if found else -1]
+    if re.search(r"[=:]\s*-?\d+,\d", line) or re.search(r"\d\s*;\s*-?\d", line):
+        return "; write numbers with a decimal point, and commas between them"
+    if odd := re.search("[“”‘’−–\u00a0]", line):
+        return f"; replace {odd[0]!r} by the plain character"
+    return ""
+
+
+def as_section(source: Any) -> Section:
+    """A Section from a path, a section file's dict, WKT, a pasted table, Shapely or an array."""
+    if isinstance(source, Section):
+        return source
+    if isinstance(source, str) and ("\n" in tidy(source).strip() or is_wkt(source)):
+        return from_text(tidy(source))
+    if isinstance(source, str | os.PathLike):
+        return read(source)
+    if isinstance(source, Mapping):
+        return from_dict(source)
+    if isinstance(source, shapely.Geometry):
+        return from_shapely(source)
+    if hasattr(source, "columns") and hasattr(source, "to_csv"):  # a data frame has its header
+        named = all(isinstance(column, str) for column in source.columns)
+        return from_text(source.to_csv(index=False)) if named else as_section(np.asarray(source))
+    if isinstance(source, list | tuple | np.ndarray):
+        return polygon(converted(plain(source), list[list[float]], "outline"))
+    raise InputError(f"a section cannot be made from a {type(source).__name__}")

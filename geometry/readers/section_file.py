@@ -1,16 +1,21 @@
 """The meaning of a section file's keys."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from geometry import shapes
+from geometry.building import inherit
 from geometry.errors import InputError, located, unknown
 from geometry.materials import Isotropic, Material, Orthotropic, check_nu
-from geometry.outlines import polygon
+from geometry.outlines import polygon, polyline
+from geometry.readers.drawings import SECTION_FILES, read_drawing
 from geometry.readers.validation import checked, keys_of, plain
-from geometry.section import Region, Section
+from geometry.repair.filling import Piece, unite
+from geometry.section import Section, Wall
+from geometry.walls import solid
 
 type Table = dict[str, Any]
 
@@ -18,22 +23,53 @@ type Table = dict[str, Any]
 @dataclass
 class FileKeys:
     name: str | None = None
+    unit: str | None = None
     nu: float | None = None
     materials: dict[str, dict[str, Any]] = field(default_factory=dict)
     regions: list[dict[str, Any]] | None = None
 
 
 @dataclass
-class RegionKeys:
+class PlacementKeys:
+    """Applied in this order, about the origin."""
+
+    scale: float | None = None
+    mirror: str | None = None
+    rotate: float | None = None
+    move: tuple[float, float] | None = None
+
+
+@dataclass
+class RegionKeys(PlacementKeys):
     outline: list[list[float]] | None = None
-    holes: list[list[list[float]]] = field(default_factory=list)
     shape: str | None = None
+    walls: list[dict[str, Any]] | None = None
+    file: str | None = None
+    layers: list[str | int] = field(default_factory=list)
+    gap: float | None = None
+    holes: list[list[list[float]]] = field(default_factory=list)
     material: str | None = None
     fibre_angle: float = 0.0
-    ply_angle: float = 0.0
+    ply_angle: float | str = 0.0
+    ply_path: list[list[float]] = field(default_factory=list)
+    priority: float = 0
+    subtract: bool = False
 
 
-def from_dict(data: Mapping[str, Any], *, source: str = "") -> Section:
+@dataclass
+class WallKeys:
+    points: list[list[float]]
+    t: float
+
+
+@dataclass(frozen=True)
+class _Context:
+    materials: Mapping[str, Material]
+    folder: Path
+    allow_scripts: bool
+
+
+def from_dict(data: Mapping[str, Any], *, source: str = "", allow_scripts: bool = False) -> Section:
     """The section that a section file's keys describe. `source` is the file's path."""
     with located(source):
         own, rest = _split(plain(data), FileKeys)
@@ -42,17 +78,18 @@ def from_dict(data: Mapping[str, Any], *, source: str = "") -> Section:
         if keys.nu is not None and materials:
             raise InputError("nu cannot stand beside materials: give each material its own")
         nu = None if keys.nu is None else check_nu(keys.nu)
-        regions = []
+        context = _Context(materials, Path(source).parent, allow_scripts)
         if keys.regions is None:
-            regions.append(_region(rest, materials))
+            section, region_keys = _region(rest, context, "")
+            if region_keys.subtract:
+                raise InputError("subtract needs other regions to cut into")
         else:
-            checked(rest, FileKeys)
-            for index, table in enumerate(keys.regions):
-                with located(f"regions[{index}]"):
-                    regions.append(_region(table, materials))
-        if not regions:
-            raise InputError("regions is empty")
-        return Section(tuple(regions), nu=nu, name=keys.name or Path(source).stem)
+            for key in rest.keys() & keys_of(RegionKeys).keys() - keys_of(PlacementKeys).keys():
+                raise InputError(f"{key} cannot stand beside regions: move it into one")
+            placement = PlacementKeys(**checked(rest, PlacementKeys, keys_of(FileKeys)))
+            section = _placed(_assembly(keys.regions, context), placement)
+        name = keys.name or Path(source).stem or section.name
+        return replace(section, nu=nu, name=name, unit=keys.unit or section.unit)
 
 
 def _split(table: Table, keys: type) -> tuple[Table, Table]:
@@ -68,27 +105,90 @@ def _material(name: str, table: Table) -> Material:
     return kind(**constants)
 
 
-def _region(table: Table, materials: Mapping[str, Material]) -> Region:
+def _assembly(tables: list[Table], context: _Context) -> Section:
+    sections, pieces = [], []
+    for index, table in enumerate(tables):
+        name = f"regions[{index}]"
+        with located(name):
+            section, keys = _region(table, context, name)
+        sections.append(section)
+        pieces += [Piece(region, name, keys.priority, keys.subtract) for region in section.regions]
+    if all(piece.void for piece in pieces):
+        raise InputError("regions holds nothing solid")
+    if len(sections) == 1:
+        return sections[0]
+    return inherit(unite(pieces, "; give the one that wins a higher priority"), sections)
+
+
+def _region(table: Table, context: _Context, name: str) -> tuple[Section, RegionKeys]:
     own, parameters = _split(table, RegionKeys)
     keys = RegionKeys(**checked(own, RegionKeys))
+    others = [*keys_of(RegionKeys), *(() if name else keys_of(FileKeys))]
     if keys.shape is None:
-        checked(parameters, RegionKeys, keys_of(FileKeys))
-        if keys.outline is None:
-            raise InputError("give an outline or a shape")
-        region = polygon(keys.outline, keys.holes)
+        checked(parameters, RegionKeys, others)
+    given = [key for key in ("outline", "shape", "walls", "file") if own.get(key) is not None]
+    if len(given) != 1:
+        found = f", not {' and '.join(given)}" if given else ""
+        raise InputError(f"give one of outline, shape, walls and file{found}")
+    if keys.file is None and (keys.layers or keys.gap is not None):
+        raise InputError("layers and gap belong to a file")
+    if not math.isfinite(keys.priority):
+        raise InputError(f"priority = {keys.priority} must be a finite number")
+    if keys.outline is not None:
+        section = polygon(keys.outline, keys.holes)
+    elif keys.holes:
+        raise InputError("holes belong to an outline; elsewhere, use a region with subtract = true")
     else:
+        section = _ready_made(keys, parameters, others, context)
+    material = _material_of(keys, context.materials)
+    if material is not None:
+        section = section.with_material(
+            material, fibre_angle=keys.fibre_angle, ply_angle=keys.ply_angle, ply_path=keys.ply_path
+        )
+    elif keys.fibre_angle or keys.ply_angle or keys.ply_path:
+        raise InputError("fibre_angle, ply_angle and ply_path need a material")
+    return _placed(section, keys), keys
+
+
+def _ready_made(
+    keys: RegionKeys, parameters: Table, others: list[str], context: _Context
+) -> Section:
+    if keys.shape is not None:
         if keys.shape not in shapes.__all__:
             raise unknown("shape", keys.shape, shapes.__all__)
-        if keys.outline is not None or keys.holes:
-            raise InputError("a shape takes no outline or holes")
         shape = getattr(shapes, keys.shape)
-        others = [*keys_of(RegionKeys), *keys_of(FileKeys)]
-        (region,) = shape(**checked(parameters, shape, others)).regions
-    if keys.material is None and materials:
-        raise InputError("material must be given, since the file has materials")
-    if keys.material is not None and keys.material not in materials:
-        raise unknown("material", keys.material, materials)
-    material = None if keys.material is None else materials[keys.material]
-    return replace(
-        region, material=material, fibre_angle=keys.fibre_angle, ply_angle=keys.ply_angle
-    )
+        return shape(**checked(parameters, shape, others))
+    if keys.file is not None:
+        with located(keys.file):
+            path = context.folder / keys.file
+            if path.suffix.lower() in SECTION_FILES:
+                raise InputError("file names a drawing, table or mesh, not another section file")
+            layers = [str(layer) for layer in keys.layers]
+            return read_drawing(path, layers, keys.gap, context.allow_scripts)
+    walls: list[Wall] = []
+    for index, table in enumerate(keys.walls or ()):
+        with located(f"walls[{index}]"):
+            wall = WallKeys(**checked(table, WallKeys))
+            walls += [Wall(curve, wall.t) for curve in polyline(wall.points)]
+    with located("walls"):
+        return solid(walls)
+
+
+def _material_of(keys: RegionKeys, materials: Mapping[str, Material]) -> Material | None:
+    if keys.material is not None:
+        if keys.material not in materials:
+            raise unknown("material", keys.material, materials)
+        return materials[keys.material]
+    if len(materials) > 1 and not keys.subtract:
+        raise InputError(f"material must be given: one of {', '.join(map(repr, materials))}")
+    return next(iter(materials.values()), None)
+
+
+def _placed(section: Section, keys: PlacementKeys) -> Section:
+    if keys.scale is not None:
+        section = section.scaled(keys.scale)
+    if keys.mirror is not None:
+        section = section.mirrored(keys.mirror)
+    if keys.rotate is not None:
+        section = section.rotated(keys.rotate)
+    return section if keys.move is None else section.moved(*keys.move)

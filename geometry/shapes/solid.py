@@ -1,33 +1,172 @@
 """Solid shapes."""
 
+import cmath
 import math
 
-from geometry.curves import EllipticArc
+from geometry.curves import EllipticArc, Loop
 from geometry.errors import InputError
 from geometry.outlines import polygon
-from geometry.section import Region, Section
+from geometry.repair.filling import enclose
+from geometry.section import Section
+from geometry.shapes.drafting import Corner, Vertex, at, below, rounded, shape
+
+MOST_SIDES = 10_000
 
 
-def _positive(**lengths: float) -> None:
-    for name, value in lengths.items():
-        if not 0 < value < math.inf:
-            raise InputError(f"{name} = {value:g} must be positive")
+@shape
+def rectangle(*, b: float, h: float, r: float = 0) -> Section:
+    """A rectangle.
+
+    b: width
+    h: height
+    r: corner radius
+    """
+    return polygon(rounded(at(rectangle_corners(b, h), r)))
 
 
-def rectangle(*, b: float, h: float) -> Section:
-    """A rectangle, centred on the origin."""
-    _positive(b=b, h=h)
-    y, z = b / 2, h / 2
-    return Section((polygon([(-y, -z), (y, -z), (y, z), (-y, z)]),), name="rectangle")
+@shape
+def circle(*, d: float) -> Section:
+    """A circle.
+
+    d: diameter
+    """
+    return polygon(circle_vertices(d))
 
 
+@shape
 def ellipse(*, b: float, h: float) -> Section:
-    """An ellipse, centred on the origin."""
-    _positive(b=b, h=h)
+    """An ellipse.
+
+    b: width
+    h: height
+    """
+    return enclose(ellipse_loop(b, h))
+
+
+@shape
+def semicircle(*, d: float) -> Section:
+    """The upper half of a circle about the origin.
+
+    d: diameter
+    """
+    return polygon([*circle_vertices(d)[:2], (-d / 2, 0, 0)])
+
+
+@shape
+def triangle(*, b: float, h: float, apex: float = 0, r: float = 0) -> Section:
+    """A triangle on its base, with the origin at half height above the middle of the base.
+
+    b: base
+    h: height
+    apex: y of the top corner; -b/2 gives a right angle
+    r: corner radius
+    """
+    return polygon(rounded(at(triangle_corners(b, h, apex), r)))
+
+
+@shape
+def regular_polygon(*, n: int, d: float, r: float = 0) -> Section:
+    """A regular polygon about the origin, standing on a side.
+
+    n: number of sides
+    d: diameter of the circle through the sharp corners
+    r: corner radius
+    """
+    return polygon(rounded(at(regular_corners(n, d), r)))
+
+
+@shape
+def crane_rail(
+    *,
+    k: float = 100,
+    b1: float = 200,
+    b3: float = 60,
+    h1: float = 95,
+    h2: float = 45.5,
+    h3: float = 40,
+    f1: float = 23,
+    f2: float = 16.5,
+    f3: float = 12,
+    r_head: float = 10,
+    crown: float = 500,
+    r_chin: float = 6,
+    r_neck: float = 6,
+    r_root: float = 8,
+    r_toe: float = 6,
+    r_sole: float = 1.5,
+) -> Section:
+    """A crane rail standing on z = 0. The defaults are the A100, in mm.
+
+    k: width of the head
+    b1: width of the foot
+    b3: thickness of the web
+    h1: height
+    h2: depth of the head at the web
+    h3: depth of the head at its side
+    f1: thickness of the foot at the web
+    f2: thickness of the foot at b1/4 from the middle
+    f3: thickness of the foot at its edge
+    r_head: radius of the head's upper corners
+    crown: radius of the running surface
+    r_chin: radius of the head's lower corners
+    r_neck: radius between head and web
+    r_root: radius between web and foot
+    r_toe: radius of the foot's upper corners
+    r_sole: radius of the foot's lower corners
+    """
+    below("b3", b3, min(k, b1 / 2), "k and b1/2")
+    below("h2", h2, h1 - f1, "h1 - f1")
+    below("r_head", r_head, k / 2, "k/2")
+    below("k", k, 2 * crown, "twice crown")
+    # The corner's centre lies r_head inside both the crown and the side of the head.
+    tilt = math.asin((k / 2 - r_head) / (crown - r_head))
+    shoulder = h1 - crown + (crown - r_head) * math.cos(tilt)
+    below("r_head", r_head, r_head + shoulder - (h1 - h3), "what h3 leaves for it")
+    side = rounded(
+        [
+            Corner(0, 0),
+            Corner(b1 / 2, 0, r_sole, "r_sole"),
+            Corner(b1 / 2, f3, r_toe, "r_toe"),
+            Corner(b1 / 4, f2),
+            Corner(b3 / 2, f1, r_root, "r_root"),
+            Corner(b3 / 2, h1 - h2, r_neck, "r_neck"),
+            Corner(k / 2, h1 - h3, r_chin, "r_chin"),
+            Corner(k / 2, shoulder),
+        ],
+        closed=False,
+    )[1:-1]
+    side.append((k / 2, shoulder, math.tan((math.pi / 2 - tilt) / 4)))
+    if not r_head:
+        side.pop()
+    side.append((crown * math.sin(tilt), shoulder + r_head * math.cos(tilt), math.tan(tilt / 2)))
+    bulges = [0.0, *(bulge for _, _, bulge in side[:-1])]
+    left = [(-y, z, bulge) for (y, z, _), bulge in zip(side, bulges, strict=True)]
+    return polygon(side + left[::-1])
+
+
+def rectangle_corners(b: float, h: float) -> list[complex]:
+    return [complex(y * b / 2, z * h / 2) for y, z in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+
+
+def triangle_corners(b: float, h: float, apex: float) -> list[complex]:
+    return [complex(-b / 2, -h / 2), complex(b / 2, -h / 2), complex(apex, h / 2)]
+
+
+def regular_corners(n: int, d: float) -> list[complex]:
+    if not 3 <= n <= MOST_SIDES:
+        raise InputError(f"n = {n:g} must be from 3 to {MOST_SIDES}")
+    return [-1j * cmath.rect(d / 2, math.pi * (2 * i + 1) / n) for i in range(int(n))]
+
+
+def circle_vertices(d: float) -> list[Vertex]:
+    quarter = math.tan(math.pi / 8)
+    return [(y * d / 2, z * d / 2, quarter) for y, z in ((1, 0), (0, 1), (-1, 0), (0, -1))]
+
+
+def ellipse_loop(b: float, h: float) -> Loop:
     y, z, quarter = b / 2, h / 2, math.pi / 2
     ends = [(y, 0.0), (0.0, z), (-y, 0.0), (0.0, -z), (y, 0.0)]
-    outline = tuple(
+    return tuple(
         EllipticArc(ends[i], ends[i + 1], ends[0], ends[1], i * quarter, (i + 1) * quarter)
         for i in range(4)
     )
-    return Section((Region(outline),), name="ellipse")

@@ -1,0 +1,228 @@
+"""DXF drawings: which entities of the model space make the section."""
+
+import io
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+from ezdxf import recover
+from ezdxf.audit import AuditError
+from ezdxf.math import Matrix44
+
+from geometry import limits
+from geometry.curves import Array
+from geometry.errors import InputError, located, unknown
+from geometry.readers.dxf_curves import KINDS, Projector
+from geometry.readers.planes import plane_axes
+from geometry.readers.text import decode, marked_encoding
+from geometry.repair.contours import Stroke, from_strokes
+from geometry.section import Section
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or its remarks go to stderr
+
+_UNITS = {
+    1: "in",
+    2: "ft",
+    4: "mm",
+    5: "cm",
+    6: "m",
+    9: "mil",
+    10: "yd",
+    12: "nm",
+    13: "µm",
+    14: "dm",
+}
+_ANNOTATION = re.compile(
+    "M?TEXT|ATTRIB|ATTDEF|.*DIMENSION|.*LEADER|TOLERANCE|HATCH|POINT|VIEWPORT|XLINE|RAY|IMAGE"
+    "|WIPEOUT|ACAD_TABLE|OLE2FRAME|SOLID"
+)
+_BROKEN_LINE = re.compile("CENTER|DASH|HIDDEN|PHANTOM|DIVIDE|ACAD_ISO", re.IGNORECASE)
+_DRAFTING_BLOCKS = ("*D", "*X", "*T")  # dimensions, old hatches and tables
+
+
+@dataclass(frozen=True)
+class _Placed:
+    entity: Any
+    matrix: Matrix44
+    layer: str
+    hidden: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.entity.dxftype()} #{self.entity.dxf.handle} on layer {self.layer!r}"
+
+
+def read_dxf(path: Path, data: bytes, layers: Sequence[str], gap: float | None) -> Section:
+    document, notes = _document(path, data)
+    try:
+        _weigh(document, document.modelspace(), {}, ())
+        everything = list(_walk(document, document.modelspace(), Matrix44(), "0", False))
+        chosen = _choose(document, everything, layers, notes)
+    except InputError:
+        raise
+    except (ezdxf.DXFError, ArithmeticError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"the drawing is damaged: {_one_line(error)}") from None
+    strokes, points = _strokes(chosen, np.eye(3)[:2])
+    plane = plane_axes(points)
+    if plane is None:
+        notes.append("the drawing is not flat; it was read as seen along Z")
+    elif plane[1]:
+        strokes, _ = _strokes(chosen, plane[0])
+        notes += plane[1]
+    section = from_strokes(strokes, gap)
+    unit = _UNITS.get(document.header.get("$INSUNITS", 0))
+    return replace(section, unit=unit, warnings=(*notes, *section.warnings))
+
+
+def _document(path: Path, data: bytes) -> tuple[Any, list[str]]:
+    if data.startswith(b"AC10"):
+        raise InputError("this is a DWG file; save it as DXF")
+    binary = data.startswith(b"AutoCAD Binary DXF")
+    text = "" if binary else decode(data).lstrip("\n")
+    limits.check_vertex_count(len(re.findall(r"\n *10\n", text)) // 5)
+    try:
+        if not binary and (marked_encoding(data) or _is_utf8(data)):
+            return ezdxf.read(io.StringIO(text)), []
+        return ezdxf.readfile(path), []  # it knows the header's code page
+    except Exception as error:  # ezdxf raises nearly any kind on a damaged file
+        fault = InputError(f"not a readable DXF file: {_one_line(error)}")
+    if not text.rstrip().endswith("EOF"):  # cut short, so a hole may be missing
+        raise fault
+    try:
+        document, audit = recover.read(io.BytesIO(text.encode()))
+    except Exception:
+        raise fault from None
+    guesses = (AuditError.INVALID_FLOATING_POINT_VALUE, AuditError.INVALID_INTEGER_VALUE)
+    if audit.has_errors or any(fix.code in guesses for fix in audit.fixes):
+        raise fault
+    return document, ["the file is damaged and was recovered: check the section's picture"]
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())[:200] or type(error).__name__
+
+
+def _inserts_geometry(entity: Any) -> bool:
+    return entity.dxftype() == "INSERT" and not entity.dxf.name.upper().startswith(_DRAFTING_BLOCKS)
+
+
+def _weigh(
+    document: Any, block: Iterable[Any], known: dict[str, tuple[int, int]], trail: tuple[str, ...]
+) -> tuple[int, int]:
+    """A block's vertices and depth of nesting, checked before any block is expanded."""
+    total, depth = 0, 0
+    for entity in block:
+        kind = entity.dxftype()
+        if _inserts_geometry(entity):
+            name = entity.dxf.name
+            if name in trail:
+                raise InputError(f"block {name!r} contains itself")
+            if name not in known and len(trail) < limits.BLOCK_DEPTH:
+                known[name] = _weigh(
+                    document, document.blocks.get(name) or (), known, (*trail, name)
+                )
+            count, below = known.get(name, (0, 0))
+            depth = max(depth, below + 1)
+            if len(trail) + depth > limits.BLOCK_DEPTH:
+                raise InputError(f"block {name!r} is nested more than {limits.BLOCK_DEPTH} deep")
+            total += (count + 1) * max(entity.dxf.row_count, 1) * max(entity.dxf.column_count, 1)
+        elif kind == "SPLINE":
+            total += entity.control_point_count() or entity.fit_point_count()
+        else:
+            total += len(entity) if kind in ("POLYLINE", "LWPOLYLINE") else 1
+        limits.check_vertex_count(total)
+    return total, depth
+
+
+def _walk(
+    document: Any, block: Iterable[Any], matrix: Matrix44, inherited: str, frozen: bool
+) -> Iterator[_Placed]:
+    for entity in block:
+        if not entity.dxf.is_supported("layer"):  # a kind that ezdxf does not know
+            yield _Placed(entity, matrix, inherited, frozen)
+            continue
+        if entity.dxf.invisible:
+            continue
+        layer = ezdxf.decode_dxf_unicode(entity.dxf.layer)
+        layer = inherited if layer == "0" else layer
+        entry = document.layers.get(layer) if document.layers.has_entry(layer) else None
+        is_frozen = frozen or (entry is not None and entry.is_frozen())
+        if _inserts_geometry(entity):
+            content = entity.block()
+            if content is None or content.block.is_xref:
+                yield _Placed(entity, matrix, layer, is_frozen)
+                continue
+            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+                yield from _walk(document, content, copy.matrix44() * matrix, layer, is_frozen)
+        elif entity.dxftype() != "INSERT":
+            off = layer.lower() == "defpoints" or (entry is not None and entry.is_off())
+            yield _Placed(entity, matrix, layer, is_frozen or off)
+
+
+def _choose(
+    document: Any, everything: list[_Placed], layers: Sequence[str], notes: list[str]
+) -> list[_Placed]:
+    present = {placed.layer.lower(): placed.layer for placed in everything}
+    for layer in layers:
+        if layer.lower() not in present:
+            raise unknown("layer", layer, present.values())
+    wanted = {layer.lower() for layer in layers}
+    chosen: list[_Placed] = []
+    passed: Counter[str] = Counter()
+    for placed in everything:
+        entity, kind = placed.entity, placed.entity.dxftype()
+        if (wanted and placed.layer.lower() not in wanted) or _ANNOTATION.fullmatch(kind):
+            continue
+        if placed.hidden and not wanted:
+            passed[f"on the hidden layer {placed.layer!r}"] += 1
+        elif kind == "INSERT":
+            raise InputError(f"{placed.name}: block {entity.dxf.name!r} is not in this file")
+        elif kind not in KINDS or (kind == "POLYLINE" and "Mesh" in entity.get_mode()):
+            passed[f"of type {kind}, which cannot be read (explode them into curves)"] += 1
+        elif _is_broken_line(document, placed, bool(wanted)):
+            passed["drawn dashed or as centre lines"] += 1
+        else:
+            chosen.append(placed)
+    skipped = [f"passed over {count} entities {why}" for why, count in passed.items()]
+    if not chosen:
+        raise InputError("; ".join(["the model space has no lines or curves to read", *skipped]))
+    notes += skipped
+    used = dict.fromkeys(repr(placed.layer) for placed in chosen)
+    if len(used) > 1 and not wanted:
+        notes.append(f"read the layers {', '.join(used)} as one section")
+    if wide := next((p for p in chosen if getattr(p.entity, "has_width", False)), None):
+        notes.append(f"{wide.name} has a width, which was ignored: it is read as an outline")
+    return chosen
+
+
+def _is_broken_line(document: Any, placed: _Placed, layer_is_chosen: bool) -> bool:
+    style = placed.entity.dxf.linetype
+    if style.upper() == "BYLAYER" and document.layers.has_entry(placed.layer):
+        style = "" if layer_is_chosen else document.layers.get(placed.layer).dxf.linetype
+    return bool(_BROKEN_LINE.search(style))
+
+
+def _strokes(chosen: list[_Placed], axes: Array) -> tuple[list[Stroke], Array]:
+    projector, strokes = Projector(axes), []
+    for placed in chosen:
+        name = placed.name
+        with located(name):
+            try:
+                strokes.append(Stroke(name, tuple(projector.curves(placed.entity, placed.matrix))))
+            except InputError:
+                raise
+            except (ezdxf.DXFError, ArithmeticError, ValueError, TypeError, IndexError) as error:
+                raise InputError(f"it is damaged: {_one_line(error)}") from None
+    if not projector.seen:
+        raise InputError("the model space has no lines or curves to read")
+    return strokes, np.array(projector.seen)

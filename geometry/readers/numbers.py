@@ -1,0 +1,57 @@
+"""Numbers as spreadsheets write them: decimal commas, grouped thousands, typographic minus."""
+
+import re
+from collections.abc import Iterable
+
+from geometry.errors import InputError
+
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        + _EXPONENT
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def normalised(text: str) -> str:
+    return re.sub("[\u00a0\u2009\u202f]", " ", re.sub("[\u2212\u2013]", "-", text))
+
+
+def is_number(cell: str) -> bool:
+    return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
+
+
+def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None) -> str:
+    """The one mark under which every cell, given with its line, is a number."""
+    proof: dict[str, tuple[int, str]] = {}
+    doubts: dict[str, tuple[int, str]] = {}
+    for line, cell in cells:
+        marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
+        if not marks:
+            what = f"{cell[:40]!r} is not a number" if cell else "a coordinate is missing"
+            raise InputError(f"line {line}: {what}")
+        if len(marks) == 1:
+            proof.setdefault(marks[0], (line, cell))
+        elif "," in cell or "." in cell:
+            doubts.setdefault("," if "," in cell else ".", (line, cell))
+    if len(proof) == 2:
+        (line, point), (other, comma) = proof["."], proof[","]
+        raise InputError(
+            f"line {line} has a decimal point ({point}) and line {other} a decimal comma ({comma})"
+        )
+    if proof:
+        return next(iter(proof))
+    usual, unusual = ",." if separator == ";" else ".,"
+    if unusual in doubts:
+        line, cell = doubts[unusual]
+        raise InputError(
+            f"line {line}: {cell} is ambiguous, as {unusual!r} may mark decimals or thousands; "
+            f"write {cell}0 or {cell.replace(unusual, '')}"
+        )
+    return usual
+
+
+def number(cell: str, mark: str) -> float:
+    return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))

@@ -1,0 +1,61 @@
+"""Bytes from a file, and text from bytes as editors and spreadsheets save it."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from geometry import limits
+from geometry.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark begins the same
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def load(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("not a regular file")
+        if status.st_size > limits.FILE_BYTES:
+            raise InputError(f"larger than {limits.FILE_BYTES // 10**6} MB, which is the limit")
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if not data.strip():
+        raise InputError("the file is empty")
+    return data
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > len(data[:200]) / 4 + 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(data: bytes) -> str:
+    """Text with plain line ends. A wrong guess of a code page can spoil names, but no number."""
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start} is not valid {encoding}") from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("not a text file; save a spreadsheet as CSV, and a DWG as DXF")
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return text.replace("\r", "\n").rstrip("\x1a")

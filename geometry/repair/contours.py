@@ -1,0 +1,256 @@
+"""Closed contours from the loose lines of a drawing."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from geometry.curves import Arc, Curve, Line, Loop, Point
+from geometry.errors import InputError, place
+from geometry.repair.contacts import meetings, nearest, parameter, point_at
+from geometry.repair.filling import PLAIN, nest
+from geometry.repair.laying import ROUND_OFF
+from geometry.repair.noding import Edge, Extent, Snap, boxes, node, without_duplicates
+from geometry.repair.overlay import Overlay
+from geometry.section import Section
+
+SMALL_GAP = 1e-3  # of the drawing's size
+
+type _Ends = dict[Point, list[Edge]]
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """What one entity draws: curves that follow each other."""
+
+    name: str
+    curves: tuple[Curve, ...]
+
+
+def from_strokes(strokes: Sequence[Stroke], gap: float | None = None) -> Section:
+    """The section that the strokes outline. Free ends up to `gap` apart are joined."""
+    chains = _Chains(strokes, gap)
+    chains.take_closed_strokes()
+    if chains.edges:
+        chains.close_gaps()
+        chains.drop_strays()
+        chains.take_cycles()
+    if chains.edges:
+        chains.untangle()
+    if not chains.loops:
+        raise InputError(f"no contour is closed; {chains.opening}")
+    section = nest(chains.loops, chains.names, min(chains.gap, chains.extent.fraction(SMALL_GAP)))
+    return replace(section, warnings=(*chains.notes, *section.warnings))
+
+
+class _Chains:
+    """Loose edges, which become loops step by step."""
+
+    def __init__(self, strokes: Sequence[Stroke], gap: float | None) -> None:
+        self.strokes = strokes
+        self.extent = Extent.of(curve for stroke in strokes for curve in stroke.curves)
+        self.gap = self.extent.fraction(SMALL_GAP) if gap is None else gap
+        self.snap = Snap(self.extent.fraction(ROUND_OFF))
+        self.edges: list[Edge] = []
+        self.loops: list[Loop] = []
+        self.names: list[str] = []
+        self.notes: list[str] = []
+        self.opening = "every line is too short"
+
+    def take_closed_strokes(self) -> None:
+        for index, stroke in enumerate(self.strokes):
+            curves = [piece for curve in stroke.curves for piece in self.snap.curve(curve)]
+            whole = bool(curves) and all(
+                curves[i - 1].end == curves[i].start for i in range(len(curves))
+            )
+            if whole and (len(curves) > 2 or not all(isinstance(c, Line) for c in curves)):
+                exact = all(
+                    c.start == stroke.curves[i - 1].end for i, c in enumerate(stroke.curves)
+                )
+                self.loops.append(stroke.curves if exact else tuple(curves))
+                self.names.append(stroke.name)
+            else:
+                self.edges += [Edge(curve, [(index, 1)]) for curve in curves]
+        count = len(self.edges)
+        self.edges = without_duplicates(self.edges, self.snap.tolerance)
+        if len(self.edges) < count:
+            self.notes.append(f"dropped {count - len(self.edges)} duplicate segments")
+
+    def close_gaps(self) -> None:
+        """Join free ends in pairs, the nearest first."""
+        free = _free(self.edges)
+        points, gaps = list(free), []
+        if not points:
+            return
+        probes = shapely.points(points)
+        tree = shapely.STRtree(probes)
+        pairs: list[tuple[float, Point, Point]] = []
+        for first in range(0, len(points), 64):
+            for i, j in tree.query(probes[first : first + 64], "dwithin", self.gap).T.tolist():
+                p, q = points[first + i], points[j]
+                if p < q and free[p] is not free[q]:
+                    pairs.append((math.dist(p, q), p, q))
+            if len(pairs) > 100_000 + 30 * len(points):
+                raise InputError(f"too many loose ends crowd near {place(p)}; give a smaller gap")
+        for distance, p, q in sorted(pairs):
+            if p in free and q in free and self._join(free[p], p, free[q], q):
+                del free[p], free[q]
+                gaps.append((distance, p))
+        if gaps:
+            widest, point = max(gaps)
+            count = f"{len(gaps)} gaps, the widest" if len(gaps) > 1 else "a gap"
+            self.notes.append(f"closed {count} of {widest:.3g} at {place(point)}")
+
+    def _join(self, a: Edge, p: Point, b: Edge, q: Point) -> bool:
+        """Extend or trim two curves to their corner, or else move one end, a line's if possible."""
+        meeting = q if isinstance(a.curve, Line) else p
+        curves = [a.curve, b.curve]
+        if isinstance(a.curve, Line | Arc) and isinstance(b.curve, Line | Arc):
+            for corner in meetings(a.curve, b.curve, self.snap.tolerance):
+                s, t = parameter(a.curve, corner), parameter(b.curve, corner)
+                spans = [
+                    (at, 1.0) if end == curve.start else (0.0, at)
+                    for curve, end, at in ((a.curve, p, s), (b.curve, q, t))
+                ]
+                close = abs(corner - complex(*p)) <= 2 * math.dist(p, q)
+                if close and all(0.5 < last - first < 1.3 for first, last in spans):
+                    meeting = corner.real, corner.imag
+                    curves = [curve.part(*span) for curve, span in zip(curves, spans, strict=True)]
+                    break
+        ends = [
+            (meeting, edge.curve.end) if end == edge.curve.start else (edge.curve.start, meeting)
+            for edge, end in ((a, p), (b, q))
+        ]
+        if any(start == end for start, end in ends):
+            return False
+        for edge, curve, pair in zip((a, b), curves, ends, strict=True):
+            edge.redraw(curve.with_ends(*pair))
+        return True
+
+    def drop_strays(self) -> None:
+        """Pass over specks, and single lines that lead nowhere, such as axes."""
+        ends, free = _ends(self.edges), _free(self.edges)
+        if not free:
+            return
+        self.opening = self._describe(free)
+        points = list(free)
+        probes = shapely.points(points)
+        pairs, distances = shapely.STRtree(probes).query_nearest(
+            probes, return_distance=True, exclusive=True, all_matches=False
+        )
+        room = {points[i]: d for i, d in zip(pairs[0].tolist(), distances.tolist(), strict=True)}
+        strays = set()
+        for edge in free.values():
+            tips = edge.curve.start, edge.curve.end
+            length = math.dist(*tips)
+            alone = all(len(ends[tip]) != 2 for tip in tips)
+            lonely = all(room.get(tip, math.inf) > 0.2 * length for tip in tips)
+            if alone and (length <= self.gap or (lonely and isinstance(edge.curve, Line))):
+                strays.add(edge)
+        if strays:
+            first = next(edge for edge in self.edges if edge in strays)
+            self.notes.append(
+                f"passed over {len(strays)} stray lines that belong to no contour, such as "
+                f"{self._name(first)} at {place(first.curve.start)}"
+            )
+            self.edges = [edge for edge in self.edges if edge not in strays]
+
+    def take_cycles(self) -> None:
+        """Take the chains that close without a branch."""
+        ends, seen, taken = _ends(self.edges), set(), set()
+        for first in self.edges:
+            edge, point, chain, curves = first, first.curve.start, [], []
+            while edge not in seen:
+                seen.add(edge)
+                chain.append(edge)
+                curves.append(edge.curve if edge.curve.start == point else edge.curve.reversed())
+                point = curves[-1].end
+                if len(ends[point]) != 2:
+                    break
+                edge = ends[point][ends[point][0] is edge]
+            else:
+                if chain and edge is first:
+                    self.loops.append(tuple(curves))
+                    self.names.append(f"the contour with {self._name(first)}")
+                    taken.update(chain)
+        self.edges = [edge for edge in self.edges if edge not in taken]
+
+    def untangle(self) -> None:
+        """What is left overlaps, overshoots or touches; or else it is open or ambiguous."""
+        drawn = ((edge.curve, owner) for edge in self.edges for owner, _ in edge.uses)
+        edges = self._without_stubs(node(drawn, self.snap))
+        if free := _free(edges):
+            raise InputError(
+                f"a contour is open: {self._describe(free)}; close it, allow a wider gap than "
+                f"{self.gap:.3g}, or choose the section's layers"
+            )
+        if branch := _branch(edges):
+            # Parts that were each drawn whole have their contact twice.
+            edges = [edge for edge in edges if len(edge.uses) % 2]
+            if not edges or _branch(edges):
+                raise InputError(
+                    f"lines branch at {place(branch)}, so solid cannot be told from void; remove "
+                    "the inner line, or draw each part as a closed polyline"
+                )
+        self.notes.append("trimmed lines that overlap or overshoot")
+        if not edges:
+            return
+        overlay = Overlay([tuple(edge.curve for edge in edges)], self.extent, ROUND_OFF)
+        fills = [0 if face.winding.get(0, 0) % 2 else None for face in overlay.faces]
+        for loop in (loop for region in overlay.regions(fills, [PLAIN]) for loop in region.loops):
+            self.loops.append(loop)
+            self.names.append(f"the contour through {place(loop[0].start)}")
+
+    def _without_stubs(self, edges: list[Edge]) -> list[Edge]:
+        """Drop short overshoots, and dead ends that only repeat a finished loop."""
+        ends = _ends(edges)
+        done = [Edge(curve, []) for loop in self.loops for curve in loop]
+        tree = shapely.STRtree(boxes(done, self.snap.tolerance) if done else [])
+
+        def on_loop(point: complex) -> bool:
+            near = tree.query(shapely.Point(point.real, point.imag))
+            return any(nearest(done[i].curve, point)[1] <= 2 * self.snap.tolerance for i in near)
+
+        dropped, tips = set(), list(_free(edges))
+        for tip in tips:
+            if len(ends[tip]) != 1:
+                continue
+            (edge,) = ends[tip]
+            root = edge.curve.end if edge.curve.start == tip else edge.curve.start
+            overshoot = math.dist(tip, root) <= self.gap and len(ends[root]) > 2
+            if overshoot or all(on_loop(point_at(edge.curve, t / 4)) for t in range(5)):
+                dropped.add(edge)
+                ends[tip].remove(edge)
+                ends[root].remove(edge)
+                tips.append(root)
+        return [edge for edge in edges if edge not in dropped]
+
+    def _describe(self, free: dict[Point, Edge]) -> str:
+        point, *others = free
+        text = f"{self._name(free[point])} ends at {place(point)}"
+        if not others:
+            return text
+        other = others[int(np.hypot(*np.subtract(others, point).T).argmin())]
+        return f"{text}, {math.dist(point, other):.3g} from the next free end at {place(other)}"
+
+    def _name(self, edge: Edge) -> str:
+        return self.strokes[edge.uses[0][0]].name
+
+
+def _ends(edges: Iterable[Edge]) -> _Ends:
+    ends: _Ends = defaultdict(list)
+    for edge in edges:
+        ends[edge.curve.start].append(edge)
+        ends[edge.curve.end].append(edge)
+    return ends
+
+
+def _free(edges: Iterable[Edge]) -> dict[Point, Edge]:
+    return {point: met[0] for point, met in _ends(edges).items() if len(met) == 1}
+
+
+def _branch(edges: Iterable[Edge]) -> Point | None:
+    return next((point for point, met in _ends(edges).items() if len(met) % 2), None)

@@ -1,0 +1,151 @@
+"""Which faces of an overlay are material: outlines with holes, unions, differences, nesting."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import shapely
+
+from geometry.curves import Loop, Point
+from geometry.errors import InputError, place
+from geometry.materials import Orthotropic
+from geometry.repair.contacts import nearest
+from geometry.repair.laying import lay
+from geometry.repair.noding import boxes
+from geometry.repair.overlay import Overlay
+from geometry.section import Region, Section
+
+NARROW = 1e-4  # of the section's size: a gap between parts that is probably a slip
+PLAIN = Region(())
+
+
+def enclose(outline: Loop, holes: Sequence[Loop] = (), names: Sequence[str] = ()) -> Section:
+    """What lies inside an outline and outside its holes. Loops may run either way."""
+    names = names or ["outline", *(f"holes[{index}]" for index in range(len(holes)))]
+    overlay, notes = lay([outline, *holes], names)
+    for face in overlay.faces:
+        voids = [names[loop] for loop in sorted(face.winding) if loop]
+        if voids and 0 not in face.winding:
+            raise InputError(f"{voids[0]} is not inside {names[0]}, at {place(face.point)}")
+        if len(voids) > 1:
+            raise InputError(f"{voids[0]} and {voids[1]} overlap at {place(face.point)}")
+    fills = [0 if face.winding.keys() == {0} else None for face in overlay.faces]
+    return _section(overlay, fills, [PLAIN], notes)
+
+
+def _section(
+    overlay: Overlay, fills: Sequence[int | None], styles: Sequence[Region], notes: list[str]
+) -> Section:
+    regions = overlay.regions(fills, styles)
+    if not regions:
+        raise InputError("no area is left")
+    return Section(regions, warnings=tuple(notes))
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A region on its way into a union. Where pieces overlap, the higher priority wins."""
+
+    region: Region
+    name: str
+    priority: float = 0
+    void: bool = False  # it removes what does not outrank it
+
+
+def unite(pieces: Sequence[Piece], advice: str = "") -> Section:
+    """One section from pieces that may touch or overlap. `advice` ends a refusal."""
+    owners = [index for index, piece in enumerate(pieces) for _ in piece.region.loops]
+    loops = [loop for piece in pieces for loop in piece.region.loops]
+    overlay, notes = lay(loops, [pieces[owner].name for owner in owners])
+    styles: dict[Region, int] = {}
+    style_of = [styles.setdefault(_style(piece.region), len(styles)) for piece in pieces]
+    fills: list[int | None] = []
+    cutting = set()
+    for face in overlay.faces:
+        cover: Counter[int] = Counter()
+        for loop, turns in face.winding.items():
+            cover[owners[loop]] += turns
+        present = sorted(+cover)
+        top = max((pieces[i].priority for i in present), default=0)
+        winners = [i for i in present if pieces[i].priority == top]
+        if not all(pieces[i].void for i in present):
+            cutting.update(present)
+        if not winners or any(pieces[i].void for i in winners):
+            fills.append(None)
+            continue
+        for other in winners[1:]:
+            if style_of[other] != style_of[winners[0]]:
+                raise InputError(
+                    f"{pieces[winners[0]].name} and {pieces[other].name} overlap at "
+                    f"{place(face.point)}, and differ in material or fibres{advice}"
+                )
+        fills.append(style_of[winners[0]])
+    idle = (piece for i, piece in enumerate(pieces) if piece.void and i not in cutting)
+    notes += dict.fromkeys(f"{piece.name} removes nothing: it lies outside" for piece in idle)
+    notes += narrow_gap(overlay, fills, owners)
+    return _section(overlay, fills, list(styles), notes)
+
+
+def _style(region: Region) -> Region:
+    """What regions must have in common to become one. Fibres matter only where there are some."""
+    if not isinstance(region.material, Orthotropic):
+        return Region((), material=region.material)
+    ply_angle = 0.0 if region.ply_path else round(region.ply_angle, 10)
+    return replace(region, outline=(), holes=(), ply_angle=ply_angle)
+
+
+def narrow_gap(overlay: Overlay, fills: Sequence[int | None], owners: Sequence[int]) -> list[str]:
+    """A warning if two owners nearly touch, since a cell left open has a far smaller J."""
+    void = [fills[face] is None for face in overlay.face_of]
+    free = [edge for i, edge in enumerate(overlay.edges) if void[2 * i] != void[2 * i + 1]]
+    if not free or len(set(owners)) < 2:
+        return []
+    through: dict[Point, set[int]] = defaultdict(set)
+    for edge in overlay.edges:
+        for point in (edge.curve.start, edge.curve.end):
+            through[point].update(owners[loop] for loop, _ in edge.uses)
+    reach = overlay.extent.fraction(NARROW)
+    points = [point for edge in free for point in (edge.curve.start, edge.curve.end)]
+    joined = shapely.STRtree([shapely.Point(p) for p in points if len(through[p]) > 1])
+    for i, j in shapely.STRtree(boxes(free, reach)).query(shapely.points(points)).T.tolist():
+        if owners[free[j].uses[0][0]] not in through[points[i]]:
+            gap = nearest(free[j].curve, complex(*points[i]))[1]
+            if gap < reach and not joined.query(shapely.Point(points[i]), "dwithin", reach).size:
+                return [f"parts are {gap:.2g} apart at {place(points[i])}, and not joined there"]
+    return []
+
+
+def nest(loops: Sequence[Loop], names: Sequence[str], twist: float = 0.0) -> Section:
+    """Contours as a drawing shows them: one inside another is a hole, and so on inwards."""
+    overlay, notes = lay(loops, names, twist)
+    faces_in: dict[int, set[int]] = defaultdict(set)
+    for index, face in enumerate(overlay.faces):
+        for loop in face.winding:
+            faces_in[loop].add(index)
+    distinct = {frozenset(faces): loop for loop, faces in faces_in.items()}
+    if len(distinct) < len(loops):
+        notes.append(f"dropped {len(loops) - len(distinct)} duplicate contours")
+    kept = set(distinct.values())
+    parents: dict[int, set[int]] = {}
+    depth: dict[int, int] = {}
+    for faces, loop in sorted(distinct.items(), key=lambda item: -len(item[0])):
+        others = (kept & overlay.faces[next(iter(faces))].winding.keys()) - {loop}
+        parents[loop] = {other for other in others if faces <= faces_in[other]}
+        depth[loop] = 1 + max((depth[other] for other in parents[loop]), default=-1)
+    fills: list[int | None] = []
+    overlap = None
+    for face in overlay.faces:
+        present = kept & face.winding.keys()
+        innermost = sorted(present.difference(*(parents[loop] for loop in present)))
+        fills.append(0 if any(depth[loop] % 2 == 0 for loop in innermost) else None)
+        if len(innermost) > 1 and overlap is None:
+            pair = " and ".join(names[loop] for loop in innermost[:2])
+            overlap = f"{pair} overlap at {place(face.point)}; overlapping contours were united"
+            notes.append(overlap)
+    if (island := next((loop for loop in depth if depth[loop] == 2), None)) is not None:
+        notes.append(
+            f"{names[island]}, at {place(loops[island][0].start)}, lies inside a hole and counts "
+            "as material; if the outermost contour is a frame, choose the section's layers"
+        )
+    notes += narrow_gap(overlay, fills, range(len(loops)))
+    return _section(overlay, fills, [PLAIN], notes)

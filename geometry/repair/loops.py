@@ -1,0 +1,115 @@
+"""Measuring, nesting and tidying closed loops."""
+
+import cmath
+import math
+from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from geometry.curves import Arc, Curve, Line, Loop, Point, flatten
+from geometry.moments import signed_area
+from geometry.repair.contacts import hull
+
+
+def area(loop: Sequence[Curve]) -> float:
+    """The signed area, in closed form where there is one, since repair asks for it often."""
+    (y, z), total = loop[0].start, 0.0
+    for curve in loop:
+        (a, b), (c, d) = curve.start, curve.end
+        total += ((a - y) * (d - z) - (b - z) * (c - y)) / 2
+        if isinstance(curve, Arc):
+            angle = curve.angle
+            lens = angle - math.sin(angle) if abs(angle) > 1e-3 else angle**3 / 6
+            total += curve.radius**2 * lens / 2
+        elif not isinstance(curve, Line):
+            total += signed_area([curve])  # the chord adds nothing about its own start
+    return total
+
+
+def containers(
+    loops: Sequence[tuple[Loop, int]], points: Sequence[tuple[Point, int]]
+) -> list[list[int]]:
+    """For each point, the loops around it. A loop with the point's own label is left out."""
+    found: list[list[int]] = [[] for _ in points]
+    if len(points) < 2:
+        return found
+    probes = shapely.points([point for point, _ in points])
+    tree = shapely.STRtree(probes)
+    for index, (loop, label) in enumerate(loops):
+        corners = np.array([p for curve in loop for p in hull(curve)])
+        box = shapely.box(
+            corners.real.min(), corners.imag.min(), corners.real.max(), corners.imag.max()
+        )
+        near = [i for i in tree.query(box).tolist() if points[i][1] != label]
+        if not near:
+            continue
+        vertices = flatten(loop, 0.05)
+        polygon = shapely.Polygon(np.vstack([vertices, vertices[:1], vertices[:1]]))
+        ring = polygon.exterior
+        shapely.prepare([polygon, ring])
+        chords = (math.dist(c.start, c.end) for c in loop if not isinstance(c, Line))
+        # Between a curve and its chords, only the exact curve can tell.
+        doubtful = shapely.dwithin(ring, probes[near], 0.03 * max(chords, default=0.0))
+        inside = shapely.intersects(polygon, probes[near])
+        for i, doubt, guess in zip(near, doubtful, inside, strict=True):
+            if abs(sum(_sweep(c, complex(*points[i][0])) for c in loop)) > 3 if doubt else guess:
+                found[i].append(index)
+    return found
+
+
+def _sweep(curve: Curve, eye: complex, depth: int = 0) -> float:
+    """The angle that a curve sweeps, as seen from a point."""
+    first, *others = (p - eye for p in hull(curve))
+    angles = [cmath.phase(p * first.conjugate()) for p in others]
+    if isinstance(curve, Line) or max(map(abs, angles)) < math.pi / 2 or depth > 40:
+        return angles[-1]
+    return sum(_sweep(curve.part(t, t + 0.5), eye, depth + 1) for t in (0.0, 0.5))
+
+
+def simple_loops(walk: Sequence[Curve]) -> Iterator[Loop]:
+    """Split a closed walk wherever it comes back to a vertex."""
+    path: list[Curve] = []
+    position: dict[Point, int] = {}
+    for curve in walk:
+        position[curve.start] = len(path)
+        path.append(curve)
+        if (first := position.get(curve.end)) is not None:
+            loop = tuple(path[first:])
+            del path[first:]
+            for done in loop:
+                del position[done.start]
+            yield loop
+
+
+def straightened(loop: Loop, junctions: Container[Point], tolerance: float) -> Loop:
+    """The loop without vertices inside straight runs. Its reverse loses the same vertices."""
+    corners = [
+        i
+        for i, curve in enumerate(loop)
+        if curve.start in junctions or not _in_line(loop[i - 1], curve, tolerance)
+    ]
+    if len(corners) == len(loop):
+        return loop
+    corners = corners or [min(range(len(loop)), key=lambda i: loop[i].start)]
+    twice = loop + loop
+    curves: list[Curve] = []
+    for first, last in pairwise([*corners, corners[0] + len(loop)]):
+        if last == first + 1:
+            curves.append(twice[first])
+            continue
+        run = [curve.start for curve in twice[first:last]] + [twice[last - 1].end]
+        step = 1 if run < run[::-1] else -1
+        simple = shapely.LineString(run[::step]).simplify(tolerance, preserve_topology=False)
+        points = [(y, z) for y, z in shapely.get_coordinates(simple).tolist()[::step]]
+        curves += [Line(start, end) for start, end in pairwise(points)]
+    return tuple(curves)
+
+
+def _in_line(before: Curve, after: Curve, tolerance: float) -> bool:
+    if not (isinstance(before, Line) and isinstance(after, Line)):
+        return False
+    a, b, c = complex(*before.start), complex(*before.end), complex(*after.end)
+    turn = (c - b) * (b - a).conjugate()
+    return turn.real > 0 and abs(turn.imag) <= tolerance * abs(c - a)

@@ -1,0 +1,120 @@
+"""What the shapes have in common: checked parameters, exact fillets and parallel sides."""
+
+import cmath
+import functools
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from numbers import Real
+from typing import NamedTuple
+
+from geometry import limits
+from geometry.errors import InputError
+from geometry.outlines import polyline
+from geometry.section import Section, Wall
+
+type Vertex = tuple[float, float, float]
+SIGNED = {"apex"}
+
+
+class Corner(NamedTuple):
+    y: float
+    z: float
+    radius: float = 0.0
+    name: str = "r"  # the parameter to blame if the fillet does not fit
+
+
+def shape[**P](build: Callable[P, Section]) -> Callable[P, Section]:
+    """Check a shape's numbers, and name its section. Zero is allowed where it is the default."""
+    keys = inspect.signature(build).parameters
+
+    @functools.wraps(build)
+    def checked(*args: P.args, **values: P.kwargs) -> Section:
+        for name, value in values.items():
+            if name not in keys or (value is None and keys[name].default is None):
+                continue
+            if not isinstance(value, Real) or not abs(number := float(value)) < limits.LARGEST:
+                raise InputError(f"{name} = {value!r} must be a finite number")
+            if keys[name].annotation is int and not number.is_integer():
+                raise InputError(f"{name} = {number:g} must be a whole number")
+            if keys[name].default == 0 or name.startswith("r_") or name == "lip":
+                if number < 0 and name not in SIGNED:
+                    raise InputError(f"{name} = {number:g} must not be negative")
+            elif number <= 0:
+                raise InputError(f"{name} = {number:g} must be positive")
+        return replace(build(*args, **values), name=build.__name__)
+
+    return checked
+
+
+def below(name: str, value: float, limit: float, meaning: str) -> None:
+    if value >= limit:
+        raise InputError(f"{name} = {value:g} must be less than {meaning} ({limit:g})")
+
+
+def rounded(corners: Sequence[Corner], closed: bool = True) -> list[Vertex]:
+    """The vertices, with bulges, of a polygon or path whose corners are filleted."""
+    points = [complex(corner.y, corner.z) for corner in corners]
+    count, vertices, setbacks = len(points), [], []
+    for i, (corner, point) in enumerate(zip(corners, points, strict=True)):
+        before, after = point - points[i - 1], points[(i + 1) % count] - point
+        turn = cmath.phase(after * before.conjugate())
+        setbacks.append(corner.radius * abs(math.tan(turn / 2)))
+        if not setbacks[-1]:
+            vertices.append((corner.y, corner.z, 0.0))
+            continue
+        first, last = (point + setbacks[-1] * step / abs(step) for step in (-before, after))
+        vertices += [(first.real, first.imag, math.tan(turn / 4)), (last.real, last.imag, 0.0)]
+    for i, j in pairwise([*range(count), 0] if closed else range(count)):
+        side = abs(points[j] - points[i])
+        if setbacks[i] + setbacks[j] > side * (1 + 1e-9):
+            radii = {f"{c.name} = {c.radius:g}" for c in (corners[i], corners[j]) if c.radius}
+            raise InputError(
+                f"a side of length {side:g} has no room for {' and '.join(sorted(radii))}"
+            )
+    return vertices
+
+
+def inset(points: Sequence[complex], depths: Sequence[float], closed: bool = True) -> list[complex]:
+    """The corners after side i, from point i to the next, has moved left by `depths[i]`."""
+    steps = [b - a for a, b in pairwise([*points, points[0]] if closed else points)]
+    units = [step / abs(step) for step in steps]
+    moved = []
+    for i, point in enumerate(points):
+        before, after = (i - 1, i) if closed else (max(i - 1, 0), min(i, len(steps) - 1))
+        u, v = units[before], units[after]
+        sine = (v / u).imag
+        shift = (
+            (depths[before] * v - depths[after] * u) / sine
+            if before != after
+            else 1j * u * depths[after]
+        )
+        moved.append(point + shift)
+    return moved
+
+
+def at(points: Sequence[complex], radius: float = 0.0, name: str = "r") -> list[Corner]:
+    return [Corner(p.real, p.imag, radius, name) for p in points]
+
+
+def mirror_y(half: Sequence[Corner]) -> list[Corner]:
+    """A right half, listed upwards, and its mirror image."""
+    return [*half, *(corner._replace(y=-corner.y) for corner in reversed(half))]
+
+
+def path(t: float, *vertices: Sequence[float]) -> tuple[Wall, ...]:
+    """Walls along a path, less the stubs that round-off leaves between two fillets."""
+    kept: list[Sequence[float]] = []
+    for vertex in vertices:
+        if kept and math.dist(kept[-1][:2], vertex[:2]) < 1e-7 * t:
+            kept.pop()
+        kept.append(vertex)
+    if math.dist(kept[0][:2], kept[-1][:2]) < 1e-7 * t:
+        kept[-1] = kept[0]
+    return tuple(Wall(curve, float(t)) for curve in polyline(kept))
+
+
+def with_walls(section: Section, *paths: tuple[Wall, ...]) -> Section:
+    return replace(section, walls=tuple(wall for walls in paths for wall in walls))

@@ -1,0 +1,189 @@
+"""Closed thin-walled shapes."""
+
+import math
+from collections.abc import Sequence
+
+from geometry.errors import InputError
+from geometry.outlines import polygon
+from geometry.repair.filling import enclose
+from geometry.section import Section
+from geometry.shapes import solid
+from geometry.shapes.drafting import (
+    Corner,
+    Vertex,
+    at,
+    below,
+    inset,
+    mirror_y,
+    path,
+    rounded,
+    shape,
+    with_walls,
+)
+
+MOST_CELLS = 100
+
+
+@shape
+def hollow_rectangle(
+    *, b: float, h: float, t: float, r_outer: float = 0, r_inner: float | None = None
+) -> Section:
+    """A rectangular tube.
+
+    b: outside width
+    h: outside height
+    t: wall thickness
+    r_outer: outside corner radius
+    r_inner: inside corner radius; r_outer - t, or zero, unless given
+    """
+    return _tube(solid.rectangle_corners(b, h), t, r_outer, r_inner)
+
+
+@shape
+def hollow_circle(*, d: float, t: float) -> Section:
+    """A round tube.
+
+    d: outside diameter
+    t: wall thickness
+    """
+    below("t", t, d / 2, "d/2")
+    outer, median, inner = (solid.circle_vertices(d - depth) for depth in (0, t, 2 * t))
+    return with_walls(polygon(outer, [inner]), path(t, *median, median[0]))
+
+
+@shape
+def hollow_ellipse(*, b: float, h: float, t: float) -> Section:
+    """The area between two ellipses.
+
+    b: outside width
+    h: outside height
+    t: wall thickness on the axes; it is a little less between them
+    """
+    below("t", t, min(b, h) / 2, "b/2 and h/2")
+    return enclose(solid.ellipse_loop(b, h), [solid.ellipse_loop(b - 2 * t, h - 2 * t)])
+
+
+@shape
+def hollow_semicircle(*, d: float, t: float) -> Section:
+    """A closed D-shaped tube: the upper half of a circle about the origin.
+
+    d: outside diameter
+    t: wall thickness
+    """
+    below("t", t, d / 4, "d/4")
+
+    def segment(depth: float) -> list[Vertex]:
+        radius = d / 2 - depth
+        y, bulge = math.sqrt(radius**2 - depth**2), math.tan(math.acos(depth / radius) / 4)
+        return [(y, depth, bulge), (0, radius, bulge), (-y, depth, 0)]
+
+    median = segment(t / 2)
+    return with_walls(polygon(segment(0), [segment(t)]), path(t, *median, median[0]))
+
+
+@shape
+def hollow_triangle(
+    *, b: float, h: float, t: float, apex: float = 0, r_outer: float = 0
+) -> Section:
+    """A triangular tube, placed like the triangle.
+
+    b: outside base, between the sharp corners
+    h: outside height, to the sharp corner
+    t: wall thickness
+    apex: y of the top corner
+    r_outer: outside corner radius
+    """
+    return _tube(solid.triangle_corners(b, h, apex), t, r_outer)
+
+
+@shape
+def hollow_regular_polygon(*, n: int, d: float, t: float, r_outer: float = 0) -> Section:
+    """A polygonal tube about the origin, standing on a side.
+
+    n: number of sides
+    d: diameter of the circle through the sharp outer corners
+    t: wall thickness
+    r_outer: outside corner radius
+    """
+    return _tube(solid.regular_corners(n, d), t, r_outer)
+
+
+def _tube(
+    corners: Sequence[complex], t: float, r_outer: float, r_inner: float | None = None
+) -> Section:
+    inner, middle = (inset(corners, [depth] * len(corners)) for depth in (t, t / 2))
+    if not _same_way(corners, inner):
+        raise InputError(f"t = {t:g} leaves no hollow")
+    outline = rounded(at(corners, r_outer, "r_outer"))
+    if r_inner is None:
+        r_inner = max(r_outer - t, 0)
+    elif (r_outer - r_inner) * (math.sqrt(2) - 1) >= t * math.sqrt(2):
+        raise InputError(f"r_outer = {r_outer:g} and r_inner = {r_inner:g} cut through the corners")
+    hole = rounded(at(inner, r_inner, "r_inner"))
+    median = rounded(at(middle, (r_outer + r_inner) / 2 if r_outer >= t else 0, "r_outer"))
+    return with_walls(polygon(outline, [hole]), path(t, *median, median[0]))
+
+
+def _same_way(outer: Sequence[complex], inner: Sequence[complex]) -> bool:
+    """Whether no side has shrunk to nothing, or turned round, on the way in."""
+    sides = range(len(outer))
+    return all(((inner[i] - inner[i - 1]) / (outer[i] - outer[i - 1])).real > 1e-9 for i in sides)
+
+
+@shape
+def box_girder(
+    *,
+    h: float,
+    b: float,
+    b_bottom: float,
+    t_top: float,
+    t_bottom: float,
+    tw: float,
+    cells: int = 1,
+    b_top: float | None = None,
+    r: float = 0,
+) -> Section:
+    """A box girder with a deck, one or more cells, and upright or sloping outer webs.
+
+    h: height
+    b: width of the deck
+    b_bottom: outside width of the box at its bottom
+    t_top: thickness of the deck
+    t_bottom: thickness of the bottom slab
+    tw: thickness of each web, square to it
+    cells: number of cells; the inner webs are upright and evenly spaced
+    b_top: outside width of the box under the deck; b_bottom unless given
+    r: corner radius of the cells
+    """
+    b_top = b_bottom if b_top is None else b_top
+    below("t_top + t_bottom", t_top + t_bottom, h, "h")
+    below("cells", cells, MOST_CELLS + 1, "the limit")
+    if b_top > b:
+        raise InputError(f"b = {b:g} is narrower than the box under the deck ({b_top:g})")
+    soffit, floor = h / 2 - t_top, -h / 2
+    box = [complex(-b_bottom / 2, floor), complex(b_bottom / 2, floor)]
+    box += [complex(b_top / 2, soffit), complex(-b_top / 2, soffit)]
+    void = inset(box, [t_bottom, tw, 0, tw])
+    pitch = (2 * min(void[1].real, void[2].real) + tw) / cells
+    below("tw", tw, pitch, "the spacing of the webs")
+    webs = [pitch * (i - cells / 2) for i in range(1, int(cells))]
+    faces = [(void[0], void[3])]
+    for y in (web + side * tw / 2 for web in webs for side in (-1, 1)):
+        faces.append((complex(y, void[0].imag), complex(y, soffit)))
+    faces.append((void[1], void[2]))
+    holes = [
+        rounded(at([left[0], right[0], right[1], left[1]], r))
+        for left, right in zip(faces[::2], faces[1::2], strict=True)
+    ]
+    half = [*at(box[1:3]), Corner(b / 2, soffit), Corner(b / 2, h / 2)]
+    _, low, high, _ = inset(box, [t_bottom / 2, tw / 2, -t_top / 2, tw / 2])
+    feet = [(y, low.imag) for y in (-low.real, *webs, low.real)]
+    heads = [(y, high.imag) for y in (-high.real, *webs, high.real)]
+    overhangs = b > b_top and b / 2 > high.real
+    deck = [(-b / 2, high.imag), *heads, (b / 2, high.imag)] if overhangs else heads
+    return with_walls(
+        polygon(rounded(mirror_y(half)), holes),
+        path(t_top, *deck),
+        path(t_bottom, *feet),
+        *(path(tw, *ends) for ends in zip(feet, heads, strict=True)),
+    )

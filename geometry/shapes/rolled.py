@@ -1,0 +1,154 @@
+"""Open shapes with root fillets, as they are rolled or welded."""
+
+from geometry.errors import InputError
+from geometry.outlines import polygon
+from geometry.section import Section
+from geometry.shapes.drafting import Corner, below, mirror_y, path, rounded, shape, with_walls
+
+
+@shape
+def i_section(
+    *,
+    h: float,
+    b: float,
+    tw: float,
+    tf: float,
+    r: float = 0,
+    r_toe: float = 0,
+    slope: float = 0,
+    b_bottom: float | None = None,
+    tf_bottom: float | None = None,
+) -> Section:
+    """An I or H, with equal or unequal, parallel or tapered flanges.
+
+    h: height
+    b: flange width
+    tw: web thickness
+    tf: flange thickness, at a quarter of the width from the tip
+    r: root radius
+    r_toe: radius at the inner corner of the flange tips
+    slope: taper of the flanges' inner faces, 0.14 for 14 %
+    b_bottom: width of the bottom flange; b unless given
+    tf_bottom: thickness of the bottom flange; tf unless given
+    """
+    b_bottom = b if b_bottom is None else b_bottom
+    tf_bottom = tf if tf_bottom is None else tf_bottom
+    below("tw", tw, min(b, b_bottom), "the flange width")
+    top = _flange(h / 2, tw / 2, b / 2, tf, b / 4, slope, r, r_toe)
+    bottom = _flange(h / 2, tw / 2, b_bottom / 2, tf_bottom, b_bottom / 4, slope, r, r_toe)
+    below("tf", tf, tf + top[0].z + bottom[0].z, "what h leaves for it")
+    high, low = (h - tf) / 2, (tf_bottom - h) / 2
+    return with_walls(
+        polygon(rounded(mirror_y(_flipped(bottom) + top))),
+        path(tf, (-b / 2, high), (0, high), (b / 2, high)),
+        path(tw, (0, low), (0, high)),
+        path(tf_bottom, (-b_bottom / 2, low), (0, low), (b_bottom / 2, low)),
+    )
+
+
+@shape
+def channel(
+    *, h: float, b: float, tw: float, tf: float, r: float = 0, r_toe: float = 0, slope: float = 0
+) -> Section:
+    """A channel, open to the right.
+
+    h: height
+    b: flange width, with the web
+    tw: web thickness
+    tf: flange thickness, at half the width
+    r: root radius
+    r_toe: radius at the inner corner of the flange tips
+    slope: taper of the flanges' inner faces, 0.08 for 8 %
+    """
+    below("tw", tw, b, "b")
+    top = [*_flange(h / 2, tw - b / 2, b / 2, tf, b / 2, slope, r, r_toe), Corner(-b / 2, h / 2)]
+    below("tf", tf, tf + top[0].z, "what h leaves for it")
+    web, high = (tw - b) / 2, (h - tf) / 2
+    return with_walls(
+        polygon(rounded(_flipped(top) + top)),
+        path(tf, (b / 2, high), (web, high)),
+        path(tw, (web, high), (web, -high)),
+        path(tf, (web, -high), (b / 2, -high)),
+    )
+
+
+@shape
+def tee(*, h: float, b: float, tw: float, tf: float, r: float = 0, r_toe: float = 0) -> Section:
+    """A tee with its flange on top.
+
+    h: height
+    b: flange width
+    tw: web thickness
+    tf: flange thickness
+    r: root radius
+    r_toe: radius at the inner corner of the flange tips
+    """
+    below("tw", tw, b, "b")
+    below("tf", tf, h, "h")
+    half = [Corner(tw / 2, -h / 2), *_flange(h / 2, tw / 2, b / 2, tf, 0, 0, r, r_toe)]
+    high = (h - tf) / 2
+    return with_walls(
+        polygon(rounded(mirror_y(half))),
+        path(tf, (-b / 2, high), (0, high), (b / 2, high)),
+        path(tw, (0, -h / 2), (0, high)),
+    )
+
+
+@shape
+def angle(*, h: float, b: float, t: float, r: float = 0, r_toe: float = 0) -> Section:
+    """An L, with its heel at the bottom left.
+
+    h: length of the upright leg
+    b: length of the level leg
+    t: thickness
+    r: root radius
+    r_toe: radius at the inner corner of the tips
+    """
+    below("t", t, min(b, h), "b and h")
+    y, z = -b / 2, -h / 2
+    corners = [
+        Corner(y, z),
+        Corner(-y, z),
+        Corner(-y, z + t, r_toe, "r_toe"),
+        Corner(y + t, z + t, r),
+        Corner(y + t, -z, r_toe, "r_toe"),
+        Corner(y, -z),
+    ]
+    median = path(t, (y + t / 2, -z), (y + t / 2, z + t / 2), (-y, z + t / 2))
+    return with_walls(polygon(rounded(corners)), median)
+
+
+@shape
+def cruciform(*, h: float, b: float, t: float, r: float = 0) -> Section:
+    """A cross.
+
+    h: height
+    b: width
+    t: thickness
+    r: root radius
+    """
+    below("t", t, min(b, h), "b and h")
+    top = [Corner(b / 2, t / 2), Corner(t / 2, t / 2, r), Corner(t / 2, h / 2)]
+    return with_walls(
+        polygon(rounded(mirror_y(_flipped(top) + top))),
+        path(t, (-b / 2, 0), (0, 0), (b / 2, 0)),
+        path(t, (0, -h / 2), (0, 0), (0, h / 2)),
+    )
+
+
+def _flange(
+    top: float, root: float, tip: float, tf: float, gauge: float, slope: float, r: float, toe: float
+) -> list[Corner]:
+    """An upper right outstand, from root to tip. It is `tf` thick at `gauge` from the tip."""
+    at_tip = tf - slope * gauge
+    if at_tip <= 0:
+        raise InputError(f"slope = {slope:g} leaves the flange tips no thickness; 0.14 means 14 %")
+    return [
+        Corner(root, top - at_tip - slope * (tip - root), r),
+        Corner(tip, top - at_tip, toe, "r_toe"),
+        Corner(tip, top),
+    ]
+
+
+def _flipped(corners: list[Corner]) -> list[Corner]:
+    return [corner._replace(z=-corner.z) for corner in reversed(corners)]

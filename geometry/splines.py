@@ -1,0 +1,90 @@
+"""Splines and interpolated edges as Bézier spans, or as lines and arcs where they are such."""
+
+import cmath
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from geometry.curves import Arc, Array, Bezier, Curve, Line, as_point
+from geometry.repair.contacts import narrow, nearest
+
+
+def spans(control: Array, weights: Array, knots: Array, degree: int) -> list[Curve]:
+    """A B-spline, rational or not and clamped or not, as one curve after another."""
+    origin = control[0]
+    homogeneous = np.column_stack([control - origin, np.ones(len(control))]) * weights[:, None]
+    curves: list[Curve] = []
+    for i in range(degree, len(control)):
+        if knots[i + 1] <= knots[i]:
+            continue
+        # De Boor's scheme, once for each control point, with the span's two knots as arguments.
+        h = np.tile(homogeneous[i - degree : i + 1], (degree + 1, 1, 1))
+        for level in range(1, degree + 1):
+            low, high = knots[i - degree + level : i + 1], knots[i + 1 : i + degree + 2 - level]
+            u = np.where(np.arange(degree + 1) >= level, knots[i + 1], knots[i])
+            share = ((u[:, None] - low) / (high - low))[..., None]
+            h = (1 - share) * h[:, :-1] + share * h[:, 1:]
+        curves += smooth_pieces(bezier(origin + h[:, 0, :2] / h[:, 0, 2:], h[:, 0, 2]))
+    return curves
+
+
+def bezier(control: Array, weights: Array | None = None) -> Bezier:
+    start, *inner, end = map(as_point, control)
+    shares = np.ones(len(control)) if weights is None else weights
+    return Bezier(start, end, tuple(inner), tuple(shares.tolist()))
+
+
+def through(points: Array, parameters: Array) -> Bezier:
+    """The polynomial curve that has these points at these parameters, from 0 to 1."""
+    degree = len(points) - 1
+    k, t = np.arange(degree + 1), parameters[:, None]
+    basis = [math.comb(degree, i) for i in k] * t**k * (1 - t) ** (degree - k)
+    control = points[0] + np.linalg.solve(basis, points - points[0])
+    control[[0, -1]] = points[[0, -1]]
+    return bezier(control)
+
+
+def line_or_arc(points: Array, tolerance: float) -> Curve | None:
+    """The line or arc that passes the points in order, if there is one."""
+    start, end = as_point(points[0]), as_point(points[-1])
+    if math.dist(start, end) <= tolerance:
+        return None
+    middle = complex(*points[len(points) // 2])
+    turn = cmath.phase((complex(*end) - middle) * (middle - complex(*start)).conjugate())
+    candidates: list[Curve] = [Line(start, end)]
+    if 1e-12 < abs(turn) < 3:
+        candidates.append(Arc(start, end, math.tan(turn / 2)))
+    for curve in candidates:
+        if all(nearest(curve, complex(y, z))[1] <= tolerance for y, z in points[1:-1].tolist()):
+            return curve
+    return None
+
+
+def smooth_pieces(curve: Bezier) -> list[Curve]:
+    """The span, cut at cusps and wherever it could loop."""
+    control = np.array([curve.start, *curve.inner, curve.end])
+    size = float(np.ptp(control, axis=0).max())
+    if size == 0:
+        return []
+    tolerance = 1e-9 * size + 8 * math.ulp(float(np.abs(control).max()))
+    if simple := line_or_arc(curve.at(np.linspace(0, 1, 2 * len(control) + 1)), tolerance):
+        return [simple.with_ends(curve.start, curve.end)]
+    legs = np.diff(control, axis=0) @ np.array([1, 1j])
+    if np.abs(np.angle(legs * legs.sum().conjugate())).max() < 1.2 and legs.sum():
+        return [curve]  # it heads one way throughout
+
+    def speed(t: Array) -> Array:
+        return np.hypot(*curve.velocity(t).T)
+
+    t = np.linspace(0, 1, 129)
+    speeds = speed(t)
+    dips = np.flatnonzero((speeds[1:-1] < speeds[:-2]) & (speeds[1:-1] <= speeds[2:]))
+    slowest = np.array([narrow(speed, t[i], t[i + 2], lowest_of=1) for i in dips])
+    cusps = slowest[speed(slowest) < 1e-4 * size].tolist()
+    pieces = [curve.part(first, last) for first, last in pairwise([0.0, *cusps, 1.0])]
+    return [
+        piece.part(first, last)
+        for piece in pieces
+        for first, last in pairwise(piece.breaks(2.0).tolist())
+    ]

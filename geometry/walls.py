@@ -1,0 +1,166 @@
+"""The solid that thin walls make, with mitred joints and square free ends."""
+
+import cmath
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from geometry import limits
+from geometry.curves import Arc, Curve, Line, Loop, Point
+from geometry.errors import InputError, place
+from geometry.repair.contacts import heading, meetings, parameter
+from geometry.repair.filling import PLAIN, narrow_gap
+from geometry.repair.laying import ROUND_OFF
+from geometry.repair.noding import Extent, Snap, node
+from geometry.repair.overlay import Overlay
+from geometry.section import Section, Wall
+
+MITRE_LIMIT = 10  # thicknesses from the joint; a longer point is cut off
+STEP_LIMIT = 2  # the same for walls nearly in line, which then meet in a step
+LEFT, RIGHT = 1, -1
+
+
+@dataclass(frozen=True)
+class _Ray:
+    """A wall as it leaves a joint."""
+
+    wall: int
+    end: int | None  # 0 or 1; None if the wall passes through the joint
+    curve: Line | Arc
+    t: float
+
+
+type _Corners = dict[tuple[int, int, int], float]  # wall, end, side → how far its face is cut back
+
+
+def solid(walls: Sequence[Wall]) -> Section:
+    """The section that lines and arcs with thicknesses describe."""
+    limits.check_vertex_count(4 * len(walls))
+    for wall in walls:
+        _check(wall)
+    faces = [_face(wall.median, side * wall.t / 2) for wall in walls for side in (LEFT, RIGHT)]
+    extent = Extent.of(faces)
+    snap = Snap(extent.fraction(ROUND_OFF))
+    for wall in walls:
+        if wall.t < 10 * snap.tolerance:
+            where = place(wall.median.start)
+            raise InputError(f"the wall from {where} is too thin for its section: t = {wall.t:g}")
+    pieces = [Wall(curve, wall.t) for wall in walls for curve in snap.curve(wall.median)]
+    corners: _Corners = {}
+    loops: list[Loop] = []
+    for rays in _joints(pieces, snap):
+        if len(rays) > 1:
+            for a, b in pairwise([*rays, rays[0]]):
+                loops += _join(a, b, corners, snap.tolerance)
+    strips = [_strip(index, wall, corners) for index, wall in enumerate(pieces)]
+    overlay = Overlay(strips + loops, extent, ROUND_OFF)
+    fills = [0 if max(face.winding.values(), default=0) > 0 else None for face in overlay.faces]
+    regions = overlay.regions(fills, [PLAIN])
+    if not regions:
+        raise InputError("the walls have no area")
+    notes = narrow_gap(overlay, fills, range(len(strips + loops)))
+    return Section(regions, walls=tuple(walls), warnings=tuple(notes))
+
+
+def _check(wall: Wall) -> None:
+    where = f"the wall from {place(wall.median.start)} to {place(wall.median.end)}"
+    if not 0 < wall.t < limits.LARGEST:
+        raise InputError(f"t = {wall.t:g} must be positive, in {where}")
+    if isinstance(wall.median, Arc) and wall.t > 2 * wall.median.radius * (1 + 1e-9):
+        radius = wall.median.radius
+        raise InputError(f"t = {wall.t:g} is more than twice the radius, {radius:g}, of {where}")
+
+
+def _face(median: Curve, offset: float) -> Line | Arc:
+    """The parallel curve to the left, with the same parameter."""
+    assert isinstance(median, Line | Arc)
+    tangent, _ = heading(median)
+    turn = median.angle if isinstance(median, Arc) else 0.0
+    start = complex(*median.start) + 1j * offset * tangent
+    end = complex(*median.end) + 1j * offset * tangent * cmath.rect(1, turn)
+    return replace(median, start=(start.real, start.imag), end=(end.real, end.imag))
+
+
+def _joints(walls: Sequence[Wall], snap: Snap) -> Iterator[list[_Ray]]:
+    """At each point where a wall ends, the walls that leave it, counter-clockwise."""
+    joints: dict[Point, list[_Ray]] = defaultdict(list)
+    for edge in node(((wall.median, index) for index, wall in enumerate(walls)), snap):
+        index = edge.uses[0][0]
+        if len(edge.uses) > 1:
+            ends = f"{place(edge.curve.start)} to {place(edge.curve.end)}"
+            raise InputError(f"two walls lie on each other from {ends}")
+        median = walls[index].median
+        for curve in (edge.curve, edge.curve.reversed()):
+            assert isinstance(curve, Line | Arc)
+            end = {median.start: 0, median.end: 1}.get(curve.start)
+            joints[curve.start].append(_Ray(index, end, curve, walls[index].t))
+    for rays in joints.values():
+        if any(ray.end is not None for ray in rays):
+            yield sorted(rays, key=_bearing)
+
+
+def _bearing(ray: _Ray) -> float:
+    """A little way along, so that curvature orders walls that leave on one tangent."""
+    tangent, curvature = heading(ray.curve)
+    return cmath.phase(tangent * cmath.rect(1, 1e-4 * curvature * ray.t))
+
+
+def _join(a: _Ray, b: _Ray, corners: _Corners, tolerance: float) -> list[Loop]:
+    """Let the left face of `a` meet the right face of `b`, or else give a patch for the notch."""
+    joint = complex(*a.curve.start)
+    left, right = _face(a.curve, a.t / 2), _face(b.curve, -b.t / 2)
+    if math.dist(left.start, right.start) <= tolerance:
+        return []
+    gap = (_bearing(b) - _bearing(a)) % math.tau
+    candidates = []
+    if min(math.dist(face.start, face.end) for face in (left, right)) > tolerance:
+        candidates = meetings(left, right, tolerance)
+    corner = min(candidates, key=lambda p: abs(p - joint), default=None)
+    limit = STEP_LIMIT if abs(gap - math.pi) < math.pi / 2 else MITRE_LIMIT
+    if corner is not None and (gap < math.pi / 2 or abs(corner - joint) <= limit * max(a.t, b.t)):
+        for ray, face, side in ((a, left, LEFT), (b, right, RIGHT)):
+            if ray.end is not None:
+                corners[ray.wall, ray.end, -side if ray.end else side] = _along(ray, face, corner)
+        return []
+    if gap <= math.pi:
+        return []
+    return [
+        (
+            Line(a.curve.start, left.start),
+            Line(left.start, right.start),
+            Line(right.start, a.curve.start),
+        )
+    ]
+
+
+def _along(ray: _Ray, face: Line | Arc, corner: complex) -> float:
+    """How far along the median line the corner lies: negative if it is behind the joint."""
+    return parameter(face, corner) * _length(ray.curve)
+
+
+def _length(curve: Curve) -> float:
+    if isinstance(curve, Arc):
+        return curve.radius * abs(curve.angle)
+    return math.dist(curve.start, curve.end)
+
+
+def _strip(index: int, wall: Wall, corners: _Corners) -> Loop:
+    """A wall's own area: its two faces, joined at each end through the end of the median line."""
+    faces = []
+    for side in (RIGHT, LEFT):
+        first, last = (corners.get((index, e, side), 0.0) / _length(wall.median) for e in (0, 1))
+        if first + last >= 1:  # too short for its mitres; the neighbours overlap it instead
+            first, last = min(first, 0.0), min(last, 0.0)
+        face = _face(wall.median, side * wall.t / 2)
+        faces.append(face.part(first, 1 - last))
+    right, left = faces[0], faces[1].reversed()
+    start, end = wall.median.start, wall.median.end
+    ends = (
+        Line(right.end, end),
+        Line(end, left.start),
+        Line(left.end, start),
+        Line(start, right.start),
+    )
+    return (right, *ends[:2], left, *ends[2:])

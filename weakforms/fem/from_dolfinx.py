@@ -1,0 +1,59 @@
+"""A section from a user's own DOLFINx mesh."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import basix
+import numpy as np
+
+from geometry.errors import InputError
+from geometry.materials import Material
+from geometry.readers.cells import Cells, Indices, from_cells
+from geometry.section import Section
+
+_CORNERS_IN_TURN = {"triangle": (0, 1, 2), "quadrilateral": (0, 1, 3, 2)}
+
+
+def section_from_mesh(
+    mesh: Any, cell_tags: Any = None, materials: Mapping[int, Material] | None = None
+) -> Section:
+    """The area that a plane mesh covers, with its curved edges. It is meshed anew when analysed.
+
+    `materials` gives a material for each value of `cell_tags`. The call is collective on the
+    mesh's communicator, and every rank gets the whole section.
+    """
+    kind = mesh.topology.cell_type.name
+    if kind not in _CORNERS_IN_TURN:
+        raise InputError(f"a section's mesh has triangles or quadrilaterals, not {kind} cells")
+    if (cell_tags is None) != (not materials):
+        raise InputError("give cell_tags and materials together")
+    if cell_tags is not None and cell_tags.dim != 2:
+        raise InputError(f"cell_tags marks entities of dimension {cell_tags.dim}, not cells")
+    cells, nodes = mesh.topology.index_map(2), mesh.geometry.index_map()
+    numbers = nodes.local_to_global(np.arange(len(mesh.geometry.x), dtype=np.int32))
+    tags = np.full(cells.size_local + cells.num_ghosts, -1)
+    if cell_tags is not None:
+        tags[cell_tags.indices] = cell_tags.values
+    owned = (
+        mesh.geometry.x[: nodes.size_local],
+        numbers[mesh.geometry.dofmaps[0][: cells.size_local]],
+        tags[: cells.size_local],
+    )
+    points, dofmap, tags = (np.concatenate(mesh.comm.allgather(part)) for part in owned)
+    sides, parameters = _sides(mesh.geometry.cmaps[0], kind)
+    if materials and -1 not in materials and (tags == -1).any():
+        raise InputError(f"{(tags == -1).sum()} cells have no tag, and so no material")
+    return from_cells(points, [Cells(dofmap[:, sides], tags, parameters)], materials)
+
+
+def _sides(coordinates: Any, kind: str) -> tuple[Indices, np.ndarray]:
+    """A cell's nodes along each side in turn, and where on a side they lie."""
+    cell, variant = basix.CellType[kind], basix.LagrangeVariant(coordinates.variant)
+    element = basix.create_element(basix.ElementFamily.P, cell, coordinates.degree, variant)
+    inner = {}
+    for (a, b), own in zip(basix.topology(cell)[1], element.entity_dofs[1], strict=True):
+        inner[a, b], inner[b, a] = own, own[::-1]
+    corners = _CORNERS_IN_TURN[kind]
+    pairs = zip(corners, (*corners[1:], corners[0]), strict=True)
+    sides = np.array([[a, *inner[a, b], b] for a, b in pairs])
+    return sides, element.points[sides[0], 0]
