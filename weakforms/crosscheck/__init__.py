@@ -1,0 +1,1 @@
+"""Boundary elements and thin-walled theory: checks that share no numerics with `fem`."""

@@ -1,0 +1,124 @@
+"""Error control: solve at two orders on the same panels, and split the roughest panels."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from geometry.curves import Curve
+from weakforms.crosscheck.bem.laplace import Boundary
+from weakforms.crosscheck.bem.panels import Panels, graded, refined, uniform
+from weakforms.crosscheck.bem.saint_venant import Solution, solve
+from weakforms.errors import InputError
+
+LOW_ORDER, HIGH_ORDER = 8, 12  # nodes on a panel
+MAX_PANELS = 600  # the dense matrices then take 1.3 GB
+_CHEAP_PANELS = 120  # up to here, two more digits than were asked for take a moment
+_SAFETY = 3  # a crack's error falls only as order⁻², which leaves 0.8 of the difference
+_NOISE = 20  # times the round-off, below which an error is not worth refining for
+_USELESS = 0.02  # a larger difference is no longer a trustworthy estimate
+
+type Distance = Callable[[Solution, Solution], float]
+
+
+@dataclass(frozen=True)
+class Estimated:
+    solution: Solution
+    error: float
+    panels: int
+    degree: int = HIGH_ORDER - 1
+    warnings: tuple[str, ...] = ()
+
+
+def adapt(curves: Sequence[Curve], distance: Distance, tol: float, most: int) -> Estimated:
+    panels = graded(curves, most)
+    check_count(len(panels), most)
+    rounds: list[Estimated] = []
+    while True:
+        rounds.append(latest := _attempt(panels, distance))
+        is_cheap = len(panels) <= _CHEAP_PANELS
+        aim, patience = (max(tol / 100, 1e-8), 8) if is_cheap else (tol, 2)
+        if latest.error <= aim:
+            return latest
+        if latest.error <= _NOISE * _round_off(panels, latest.solution):
+            cause = "round-off prevails in walls this thin"
+            break
+        if len(rounds) > patience and not latest.error < rounds[-1 - patience].error / 2:
+            cause = "refining no longer lowers the error"
+            break
+        finer = _finer(panels, latest, aim, most)
+        if finer is None:
+            cause = f"it needs more than the limit of {most} panels"
+            break
+        panels = finer
+    # The least of several estimates may be a lucky one, so the next round must bear it out.
+    checked = [
+        replace(one, error=max(one.error, distance(one.solution, following.solution)))
+        for one, following in pairwise(rounds)
+        if math.isfinite(one.error + following.error)
+    ]
+    best = min([*checked, rounds[-1]], key=lambda estimated: estimated.error)
+    if best.error <= tol:
+        return best
+    if best.error > _USELESS:
+        raise InputError(
+            f"boundary elements cannot resolve this section, as {cause}; use finite elements"
+        )
+    warning = (
+        f"the tolerance {tol:g} was not met, as {cause}; the error reached is {best.error:.1e}"
+    )
+    return replace(best, warnings=(warning,))
+
+
+def on_uniform_panels(
+    curves: Sequence[Curve], distance: Distance, size: float, degree: int, most: int
+) -> Estimated:
+    """The error is the distance to an adaptive solution, plus that one's error."""
+    t, weights = np.polynomial.legendre.leggauss(HIGH_ORDER)
+    lengths = (np.hypot(*curve.velocity((t + 1) / 2).T) @ weights / 2 for curve in curves)
+    counts = [math.ceil(min(length / size, most + 1) * (1 - 1e-9)) for length in lengths]
+    check_count(sum(counts), most)
+    panels = uniform(curves, counts)
+    check_count(len(panels), most)
+    reference = adapt(curves, distance, 1e-5, most)
+    solution = solve(Boundary(panels, max(degree + 1, LOW_ORDER)), degree)
+    if not solution.J > 0:
+        raise InputError("panels of this size and degree are too coarse to give a positive J")
+    error = distance(solution, reference.solution) * (1 + reference.error) + reference.error
+    return Estimated(solution, error, len(panels), degree)
+
+
+def check_count(panels: int, most: int) -> None:
+    if panels > most:
+        raise InputError(
+            f"boundary elements would need more than their limit of {most} panels for this "
+            "section; use finite elements"
+        )
+
+
+def _attempt(panels: Panels, distance: Distance) -> Estimated:
+    low, high = (solve(Boundary(panels, order), order - 1) for order in (LOW_ORDER, HIGH_ORDER))
+    error = _round_off(panels, high)
+    if math.isfinite(error):
+        error += _SAFETY * distance(low, high)
+    return Estimated(high, error if math.isfinite(error) else math.inf, len(panels))
+
+
+def _round_off(panels: Panels, solution: Solution) -> float:
+    """J is Ip less an integral, and the equations of a thin wall lose its length over its width."""
+    perimeter = float(panels.lengths().sum())  # times Ip / A, which is 1
+    return 1e-11 + 1e-15 * perimeter / solution.J if solution.J > 0 else math.inf
+
+
+def _finer(panels: Panels, estimated: Estimated, aim: float, most: int) -> Panels | None:
+    """Refine as much as should reach the aim, or as much as the limit allows."""
+    roughness = estimated.solution.roughness
+    reduction = min(max(4 * estimated.error / aim, 30), 1e4)
+    while reduction > 2:
+        finer = refined(panels, reduction * roughness / roughness.max())
+        if len(finer) <= most:
+            return finer
+        reduction /= 2
+    return None

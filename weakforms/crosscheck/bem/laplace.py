@@ -1,0 +1,109 @@
+"""Harmonic functions from their normal derivative, by collocation at each panel's Gauss points.
+
+Green's identity at a boundary point x is
+
+    ∮ (u(ζ) − u(x)) d arg(ζ − x) = ∮ log|ζ − x| ∂u/∂n ds.
+
+After an integration by parts on the right, both kernels are parts of Cauchy's, dζ / (ζ − x).
+"""
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+from geometry.curves import Array
+from weakforms.crosscheck.bem.panels import Complex, Panels
+
+_NEWTON_STEPS = 7
+
+
+class Boundary:
+    """The nodes of all panels in one row, and the integral operators on values at them."""
+
+    def __init__(self, panels: Panels, order: int) -> None:
+        self.panels, self.order = panels, order
+        self._t, self._weights = legendre.leggauss(order)
+        self._to_series = np.linalg.inv(legendre.legvander(self._t, order - 1))
+        points, velocities = panels.sample(self._t)
+        self.points: Complex = points.ravel()
+        self.steps: Complex = (velocities * self._weights).ravel()  # dζ
+        self.normals: Complex = -1j * self.steps  # n ds, outwards
+
+        # Row i gives ∮ (f(ζ) − f(x_i)) dζ / (ζ − x_i). Two real matrices, so LAPACK copies none.
+        size = len(self.points)
+        self.cauchy_real, self.cauchy_imag = (np.empty((size, size), order="F") for _ in range(2))
+        for panel in range(len(panels)):
+            own = slice(panel * order, (panel + 1) * order)
+            columns = self._cauchy_columns(own)
+            self.cauchy_real[:, own], self.cauchy_imag[:, own] = columns.real, columns.imag
+        for matrix in (self.cauchy_real, self.cauchy_imag):
+            matrix[np.diag_indices(size)] -= matrix.sum(axis=1)
+
+    def _cauchy_columns(self, own: slice) -> Complex:
+        """The weights of one panel's nodes in the integral at every node."""
+        gaps = self.points[own] - self.points[:, None]
+        np.fill_diagonal(gaps[own], np.inf)
+        columns = self.steps[own] / gaps
+        # At its own node the integrand is df/dt.
+        slopes = legendre.legval(self._t, legendre.legder(self._to_series)).T
+        columns[own] += self._weights[:, None] * slopes
+
+        # Near the panel the kernel is 1 / (t − t0) and a smooth rest. For a polynomial f, Gauss's
+        # rule then misses f(t0) times what it misses of ∫ dt / (t − t0). So a panel may be far
+        # longer than the wall is thick.
+        near, t0 = self._poles(own)
+        missed = np.log((t0 - 1) / (t0 + 1)) - (self._weights / (self._t - t0[:, None])).sum(axis=1)
+        columns[near] += missed[:, None] * legendre.legvander(t0, self.order - 1) @ self._to_series
+        return columns
+
+    def _poles(self, own: slice) -> tuple[NDArray[np.intp], Complex]:
+        """The other panels' nodes near this one, and the complex t0 at which it would meet each."""
+        centre = self.points[own].mean()
+        shape = self._to_series @ (self.points[own] - centre)
+        targets = (self.points - centre) / shape[1]
+        # Outside this ellipse about the panel, Gauss's rule is exact to round-off.
+        reach = 10 ** (8 / self.order)
+        is_near = np.abs(targets - 1) + np.abs(targets + 1) < reach + 1 / reach
+        is_near[own] = False
+        near = np.flatnonzero(is_near)
+        t0 = targets = targets[near]
+        shape = legendre.legtrim(shape, 1e-14) / shape[1]
+        if len(shape) <= 2:
+            return near, t0
+        powers = legendre.leg2poly(shape)[::-1]
+        slope = np.polyder(powers)
+        for _ in range(_NEWTON_STEPS):
+            step = (np.polyval(powers, t0) - targets) / np.polyval(slope, t0)
+            t0 = t0 - step
+        # Newton's method fails only far from a nearly straight panel, where little is missed.
+        found = (np.abs(step) < 1e-6) & (np.abs(t0) < reach)
+        return near[found], t0[found]
+
+    def single_layer(self, amounts: Array) -> Array:
+        """∮ log|ζ − x| g ds at each node x. Each column of `amounts` is one g ds."""
+        by_panel = amounts.reshape(len(self.panels), self.order, -1)
+        running = legendre.legval(self._t, legendre.legint(self._to_series, lbnd=-1)).T
+        primitive = ((running / self._weights) @ by_panel).reshape(amounts.shape)
+        logarithms = np.log(np.abs(self.points[:, None] - self.panels.ends()[1]))
+        return logarithms @ by_panel.sum(axis=1) - self.cauchy_real @ primitive
+
+    def harmonic(self, fluxes: Array, degree: int) -> Array:
+        """The functions with these ∂u/∂n ds, as polynomials of `degree` on each panel."""
+        lengths = np.abs(self.steps)
+        # The added row fixes the free constant.
+        matrix, loads = self.cauchy_imag + lengths / lengths.sum(), self.single_layer(fluxes)
+        if degree == self.order - 1:
+            factors = scipy.linalg.lu_factor(matrix, overwrite_a=True, check_finite=False)
+            return scipy.linalg.lu_solve(factors, loads, check_finite=False)
+        # A lower degree than the nodes allow: Galerkin's method, with the nodes as quadrature.
+        each_panel = scipy.sparse.eye(len(self.panels))
+        trial = scipy.sparse.kron(each_panel, legendre.legvander(self._t, degree))
+        test = scipy.sparse.kron(each_panel, self._to_series[: degree + 1])
+        return trial @ np.linalg.solve(test @ matrix @ trial, test @ loads)
+
+    def roughness(self, values: Array) -> Array:
+        """For each panel and column, the sum of squares of the last two Legendre coefficients."""
+        by_panel = values.reshape(len(self.panels), self.order, -1)
+        return ((self._to_series[-2:] @ by_panel) ** 2).sum(axis=1)
