@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from geometry.curves import Array
 from geometry.errors import place
 from weakforms.analysis.fields import Fields
+from weakforms.analysis.thickness_shear import thickness_shear_mode
 from weakforms.analysis.warping import Warping
 from weakforms.forms import flexure
 from weakforms.kappa.definition import Undefined
@@ -83,6 +84,13 @@ class Flexure(Fields):
             raise Undefined(f"{where} is outside the material")
         self._probes.append((point, function))
         return value
+
+    def thickness_shear_mode(self) -> tuple[float, float]:
+        """ρ ω² / G of the axial mode most like a rotation about `m`, and its share in that."""
+        key, known = tuple(self._direction), self._warping.modes
+        if key not in known:
+            known[key] = thickness_shear_mode(self._warping, self._direction)
+        return known[key]
 
     def warn(self, message: str) -> None:
         """Add a warning to the result."""

@@ -1,0 +1,70 @@
+"""Eigenpairs of symmetric problems, by SLEPc."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+from petsc4py import PETSc
+
+from geometry.curves import Array
+from weakforms.errors import SolveError
+from weakforms.fem.solver import PREFIX, petsc_options
+
+# A shift inside the spectrum makes the matrix indefinite, and pivoting needs spare room.
+_OPTIONS = {
+    "st_type": "sinvert",
+    "st_ksp_type": "preonly",
+    "st_pc_type": "cholesky",
+    "st_pc_factor_mat_solver_type": "mumps",
+    "st_mat_mumps_icntl_7": 2,
+    "st_mat_mumps_icntl_14": 100,
+    "st_ksp_error_if_not_converged": True,
+}
+
+
+class Eigensolver:
+    """K x = λ M x near a shift, with one factorisation for any number of requests."""
+
+    def __init__(self, stiffness: PETSc.Mat, mass: PETSc.Mat, shift: float) -> None:
+        from slepc4py import SLEPc
+
+        # SLEPc's thresholds are absolute, so the problem is scaled to entries and a shift near 1.
+        self._unit, self._mass_unit = abs(shift), mass.norm(PETSc.NormType.INFINITY)
+        stiffness.scale(1 / (self._unit * self._mass_unit))
+        mass.scale(1 / self._mass_unit)
+        self._matrices, self._vector = (stiffness, mass), stiffness.createVecRight()
+        self.size = stiffness.size[0]
+        self._eps = SLEPc.EPS().create(stiffness.comm)
+        self._eps.setOptionsPrefix(PREFIX)
+        self._eps.setOperators(stiffness, mass)
+        self._eps.setProblemType(SLEPc.EPS.ProblemType.GHEP)
+        self._eps.setWhichEigenpairs(SLEPc.EPS.Which.TARGET_MAGNITUDE)
+        self._eps.setTarget(np.sign(shift))
+        self._eps.setTolerances(1e-11, 300)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for item in (self._eps, self._vector, *self._matrices):
+            item.destroy()
+
+    def nearest(self, count: int, start: Array | None = None) -> tuple[Array, Array]:
+        """The eigenvalues nearest the shift, ascending, and M-orthonormal vectors as rows."""
+        count = min(count, self.size - 1)
+        with petsc_options(_OPTIONS):
+            self._eps.setDimensions(count, min(max(2 * count, count + 20), self.size))
+            if start is not None:
+                self._vector.array[:] = start
+                self._eps.setInitialSpace(self._vector)
+            self._eps.setFromOptions()
+            self._eps.solve()
+        if self._eps.getConverged() < count:
+            raise SolveError(f"only {self._eps.getConverged()} of {count} eigenvalues converged")
+        values, vectors = np.empty(count), np.empty((count, self._vector.local_size))
+        for i in range(count):
+            values[i] = self._eps.getEigenpair(i, self._vector).real
+            vectors[i] = self._vector.array_r
+        order = np.argsort(values)
+        return self._unit * values[order], vectors[order] / np.sqrt(self._mass_unit)
