@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geometry.curves import Array, cross
+from geometry.curves import Array, Curve, cross
 from geometry.meshing.graph import Graph, Index
 
 type Mask = NDArray[np.bool_]
@@ -60,9 +60,13 @@ def divide(graph: Graph, sizing: Sizing) -> Segments:
 
 def _first_division(graph: Graph, sizing: Sizing) -> Segments:
     chord = np.linalg.norm(np.diff(graph.curves.ends, axis=1)[:, 0], axis=1)
+    # The cell in a cusp is valid only if its two sides are equally long.
+    tip = np.full(len(graph.points), min(0.02, sizing.largest / 4))
+    np.minimum.at(tip, graph.corners, chord[:, None] / 16)
+    tips = (tip * graph.is_cusp)[graph.corners]
     breaks = []
-    for curve, is_curved, length in zip(
-        graph.curves.curves, graph.curves.is_curved, chord, strict=True
+    for curve, is_curved, length, (at_start, at_end) in zip(
+        graph.curves.curves, graph.curves.is_curved, chord, tips, strict=True
     ):
         t, lengths = np.array([0.0, 1.0]), np.array([length])
         if is_curved:
@@ -71,10 +75,21 @@ def _first_division(graph: Graph, sizing: Sizing) -> Segments:
         if lengths.max() > sizing.largest:
             count = np.cumsum([0, *np.ceil(lengths / sizing.largest - 1e-9)])
             t = np.interp(np.arange(count[-1] + 1), count, t)
+        if at_start:
+            first = _parameter_at(curve, at_start)
+            t = np.r_[0, first, t[t > 1.5 * first]]
+        if at_end:
+            last = _parameter_at(curve.reversed(), at_end)
+            t = np.r_[t[t < 1 - 1.5 * last], 1 - last, 1]
         breaks.append(t)
     which = np.repeat(np.arange(len(breaks)), [len(t) - 1 for t in breaks])
     first, last = np.concatenate([t[:-1] for t in breaks]), np.concatenate([t[1:] for t in breaks])
     return Segments(which, np.column_stack([first, last]))
+
+
+def _parameter_at(curve: Curve, distance: float) -> float:
+    t = np.geomspace(1e-9, 0.3, 500)
+    return float(np.interp(distance, np.hypot(*(curve.at(t) - curve.start).T), t))
 
 
 class _Chords:
@@ -91,6 +106,8 @@ class _Chords:
         self.curve, self.is_interface = segments.curve, graph.is_interface[segments.curve]
         self.curve_ends = ends[segments.curve]
         self.own_corners = np.where(segments.t == (0, 1), self.curve_ends, -1)
+        is_end = segments.t == (0, 1)
+        self.is_tip = (is_end & graph.is_cusp[graph.corners[segments.curve]]).any(axis=1)
 
     def clearance(self, corners: shapely.STRtree) -> Array:
         """Each corner's distance to curves that do not end in it; last, inf for no corner."""
@@ -112,7 +129,7 @@ class _Chords:
 
     def near_walls(self, stretch: float) -> Mask:
         """Segments that bulge too near to another, or are too long for their wall's thickness."""
-        bulge = 4 * self.sag * (self.length > 1e-5)
+        bulge = 4 * self.sag * (self.length > 1e-5) * ~self.is_tip
         # Along a straight foil the solution is a polynomial, so very thin cells do no harm.
         slender = self.length / stretch * (self.length > 1 / 200)
         i, j = shapely.STRtree(self.lines).query(self.lines, "dwithin", np.maximum(bulge, slender))

@@ -1,9 +1,9 @@
 """The straight-sided triangles that gmsh puts inside a divided boundary."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
+import shapely
 
 from geometry.curves import Array, cross
 from geometry.gmsh_session import gmsh_model
@@ -41,8 +41,12 @@ class MeshError(RuntimeError):
 
 def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
     """Mesh one region. Returns the inner points, and cells that number the loops' points first."""
+    loops = _parted(loops)
     count = sum(len(loop) for loop in loops)
     areas = [cross(loop - loop[0], np.roll(loop, -1, axis=0) - loop[0]).sum() / 2 for loop in loops]
+    outer = int(np.argmax(areas))
+    if min(map(len, loops)) < 3 or not _is_simple(loops, outer):
+        raise MeshError("the section could not be meshed: its boundary all but touches itself")
     # The frontal method makes the best cells, but gives up on a boundary of very short segments.
     algorithms = [_FRONTAL] * (count < 1000) + [_DELAUNAY, _BOUNDARY_ONLY]
     fault = "its cells do not cover the region"
@@ -50,7 +54,7 @@ def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
         options = {**_OPTIONS, "Mesh.Algorithm": algorithm, "Mesh.MeshSizeMax": largest}
         try:
             with gmsh_model(options) as gmsh:
-                inner, cells = _generate(gmsh.model, loops, int(np.argmax(areas)), largest)
+                inner, cells = _generate(gmsh.model, loops, outer, largest)
         except Exception as error:  # gmsh raises nothing more specific
             fault = str(error)
             continue
@@ -60,6 +64,12 @@ def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
         if is_whole and twice.all() and np.isclose(np.abs(twice).sum(), 2 * sum(areas), 1e-7, 0):
             return inner, np.where(twice[:, None] > 0, cells, cells[:, ::-1])
     raise MeshError(f"gmsh could not mesh the section: {fault}")
+
+
+def _is_simple(loops: list[Array], outer: int) -> bool:
+    """gmsh never returns from a boundary that crosses itself, or nearly does."""
+    polygon = shapely.Polygon(loops[outer], loops[:outer] + loops[outer + 1 :])
+    return polygon.is_valid and polygon.minimum_clearance > 1e-12
 
 
 def _generate(model: Any, loops: list[Array], outer: int, largest: float) -> tuple[Array, Index]:
@@ -91,13 +101,17 @@ def _generate(model: Any, loops: list[Array], outer: int, largest: float) -> tup
     return xyz.reshape(-1, 3)[:, :2], number[cells]
 
 
-def part_pinches(loops: list[Array], bisectors: dict[tuple[int, int], float]) -> None:
-    """Move points that coincide a little into their own wedges, as gmsh needs simple loops."""
-    found = defaultdict(list)
-    for loop, i in bisectors:
-        found[tuple(loops[loop][i])].append((loop, i))
-    for group in found.values():
-        for loop, i in group if len(group) > 1 else ():
-            points, angle = loops[loop], bisectors[loop, i]
-            room = np.hypot(*(points[[i - 1, (i + 1) % len(points)]] - points[i]).T).min()
-            points[i] += 1e-3 * room * np.array([np.cos(angle), np.sin(angle)])
+def _parted(loops: list[Array]) -> list[Array]:
+    """Points that coincide, moved a little into their own wedges: gmsh needs simple loops."""
+    places = np.concatenate(loops) @ (1, 1j)
+    values, counts = np.unique(places, return_counts=True)
+    if len(values) == len(places):
+        return loops
+    parted = []
+    for loop in loops:
+        here = loop @ (1, 1j)
+        ahead, behind = np.roll(here, -1) - here, np.roll(here, 1) - here
+        inward = ahead / abs(ahead) * np.exp(0.5j * (np.angle(behind / ahead) % (2 * np.pi)))
+        step = 1e-3 * np.minimum(abs(ahead), abs(behind)) * np.isin(here, values[counts > 1])
+        parted.append(loop + np.column_stack([inward.real, inward.imag]) * step[:, None])
+    return parted

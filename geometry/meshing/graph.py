@@ -58,6 +58,7 @@ class Graph:
     points: Array  # for each corner
     exponents: Array  # for each corner: the warping goes as distance ** exponent
     is_interface: NDArray[np.bool_]  # for each curve
+    is_cusp: NDArray[np.bool_]  # for each corner: a narrow wedge with a curved side
 
 
 def outline_graph(section: Section) -> Graph:
@@ -75,8 +76,11 @@ def outline_graph(section: Section) -> Graph:
             parent[end] = end = parent[parent[end]]
         return end
 
+    cusps = []
     for loop in loops:
         for before, side in zip([loop[-1], *loop[:-1]], loop, strict=True):
+            if side.wedge < 0.1 and curves.is_curved[[before.curve, side.curve]].any():
+                cusps.append(_start(side))
             first, second = find(2 * before.curve + before.forward), find(_start(side))
             parent[first] = second
     kept, corner_of = np.unique([find(end) for end in range(len(parent))], return_inverse=True)
@@ -89,7 +93,8 @@ def outline_graph(section: Section) -> Graph:
     moduli = [_shear_modulus(region.material) for region in section.regions]
     exponents = np.array([_exponent(fans[i], moduli, is_interface) for i in range(len(kept))])
     points = curves.ends.reshape(-1, 2)[kept]
-    return Graph(curves, loops, corner_of.reshape(-1, 2), points, exponents, is_interface)
+    is_cusp = np.isin(np.arange(len(kept)), corner_of[cusps])
+    return Graph(curves, loops, corner_of.reshape(-1, 2), points, exponents, is_interface, is_cusp)
 
 
 def _start(side: Side) -> int:
@@ -101,7 +106,8 @@ def _heading(curve: Curve, t: float) -> float:
     if isinstance(curve, Line):
         y, z = curve.end[0] - curve.start[0], curve.end[1] - curve.start[1]
     else:
-        y, z = curve.velocity(abs(t - 1e-4))
+        step = min(1e-5 / math.hypot(*curve.velocity(abs(t - 1e-6))), 1e-2)
+        y, z = curve.velocity(abs(t - step))
     return math.atan2(-z, -y) if t else math.atan2(z, y)
 
 

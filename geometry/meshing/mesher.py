@@ -7,8 +7,8 @@ import numpy as np
 from geometry.curves import Array, Placement, cross
 from geometry.meshing.boundary import Segments, Sizing, divide
 from geometry.meshing.edges import ENDS, edge_keys, halve_edges, number_edges
-from geometry.meshing.fill import MeshError, fill, part_pinches
-from geometry.meshing.graph import CurveSet, Graph, Index, outline_graph
+from geometry.meshing.fill import MeshError, fill
+from geometry.meshing.graph import CurveSet, Graph, Index, Side, outline_graph
 from geometry.meshing.triangulation import Roots, Triangulation
 from geometry.section import Section
 
@@ -79,21 +79,19 @@ def _fill_regions(
     graph: Graph, boundary: Array, segments: Segments, start: Index, end: Index, largest: float
 ) -> tuple[Array, Index, Index]:
     first = np.searchsorted(segments.curve, np.arange(len(graph.corners) + 1))
+
+    def nodes_along(side: Side) -> Index:
+        span = slice(first[side.curve], first[side.curve + 1])
+        return start[span] if side.forward else end[span][::-1]
+
     points, cells = [boundary], []
     for region in range(graph.loops[-1][0].region + 1):
-        nodes: list[Index] = []
-        bisectors = {}
-        for loop in (loop for loop in graph.loops if loop[0].region == region):
-            runs, count = [], 0
-            for side in loop:
-                span = slice(first[side.curve], first[side.curve + 1])
-                runs.append(start[span] if side.forward else end[span][::-1])
-                bisectors[len(nodes), count] = side.heading + side.wedge / 2
-                count += len(runs[-1])
-            nodes.append(np.concatenate(runs))
-        loops = [boundary[loop] for loop in nodes]
-        part_pinches(loops, bisectors)
-        inner, local = fill(loops, largest)
+        nodes = [
+            np.concatenate([nodes_along(side) for side in loop])
+            for loop in graph.loops
+            if loop[0].region == region
+        ]
+        inner, local = fill([boundary[loop] for loop in nodes], largest)
         number = np.concatenate([*nodes, sum(map(len, points)) + np.arange(len(inner))])
         points.append(inner)
         cells.append(number[local])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,13 +11,15 @@ import numpy as np
 from dolfinx import fem
 
 from geometry.curves import Array, Placement, Point
-from geometry.moments import Moments, moments
+from geometry.moments import Moments, boundary_rule, moments
 from geometry.section import Section
 from weakforms.fem.control import Gap
 from weakforms.fem.domain import Domain, function_from, owned
 from weakforms.fem.settings import Settings
 from weakforms.fem.solver import Solver
 from weakforms.forms import flexure, shear, torsion
+
+_SLENDER = 150  # above this, round-off in the matrix could reach 1e-11
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,13 @@ class Body:
     def shear_area(self) -> float:
         """∫ G dA."""
         return self.moments.area if self.G == self.E else moments(self.section.regions, self.G).area
+
+    @cached_property
+    def slenderness(self) -> float:
+        """Roughly the walls' length over their thickness; a stiffness contrast counts likewise."""
+        curves = (curve for region in self.section.regions for curve in region.curves)
+        length = np.hypot(*boundary_rule(curves, (0.0, 0.0))[1].T).sum() / 2
+        return length**2 / moments(self.section.regions).area * (max(self.G) / min(self.G)) ** 0.5
 
     @cached_property
     def a(self) -> Array:
@@ -89,6 +98,7 @@ class Warping:
     G: fem.Function
     omega: fem.Function
     phi: list[fem.Function]  # φ0 for unit forces along u and v, then φ1: φ = φ0 + c φ1
+    modes: dict[tuple[float, ...], tuple[float, float]] = field(default_factory=dict)  # for any ν
 
     @property
     def space(self) -> fem.FunctionSpace:
@@ -138,9 +148,14 @@ def solve_warping(body: Body, domain: Domain, degree: int, settings: Settings) -
         by_cell = domain.cell_integrals(recipe, degree, E=E, G=G, **data)
         return {name: domain.total(values) for name, values in by_cell.items()}
 
+    def internal_forces(x: Array) -> Array:
+        known = function_from(space, x)
+        return domain.vector(torsion.internal_forces, space, 2 * degree - 2, omega=known, G=G)
+
+    action = internal_forces if body.slenderness > _SLENDER else None
     with laplace_solver(domain, degree, E, G, settings) as solver:
         load = domain.vector(torsion.load, space, degree, G=G)
-        omega = function_from(space, solver.solve(load), "omega")
+        omega = function_from(space, solver.solve(load, action), "omega")
         twisting = integrals(torsion.integrands, squared, omega=omega)
         r0 = twisting["BB"] / (2 * twisting["B"])  # (42)
         z_M, minus_y_M = np.linalg.solve(body.moments.tensor, twisting["A_omega_r"])  # (35)
@@ -152,7 +167,7 @@ def solve_warping(body: Body, domain: Domain, degree: int, settings: Settings) -
                 load = domain.vector(
                     flexure.load, space, degree + 1, r0=r0, a=a, c=c, E=source, G=G
                 )
-                phi.append(function_from(space, solver.solve(load), f"phi{c}_{axis}"))
+                phi.append(function_from(space, solver.solve(load, action), f"phi{c}_{axis}"))
 
     data = {"omega": omega, "phi": phi, "r0": r0, "a": body.a, "pole": shear_centre}
     bending = integrals(shear.integrands, max(squared, 2 * degree), **data)

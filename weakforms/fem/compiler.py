@@ -21,7 +21,7 @@ from mpi4py import MPI
 from ufl.classes import FloatValue, Power
 
 from weakforms.errors import InputError
-from weakforms.fem.form_cache import cached
+from weakforms.fem.form_cache import FFCX_OPTIONS, cached
 from weakforms.fem.parallel import Comm
 
 type Recipe = Callable[..., Any]
@@ -116,7 +116,9 @@ def _with_quadrature(form: ufl.Form, degree: int) -> ufl.Form:
 
 def _compile(comm: Comm, form: ufl.Form) -> fem.forms.CompiledForm:
     return cached(
-        comm, form.signature(), lambda jit: fem.compile_form(MPI.COMM_SELF, form, jit_options=jit)
+        comm,
+        form.signature(),
+        lambda jit: fem.compile_form(MPI.COMM_SELF, form, {**FFCX_OPTIONS}, jit),
     )
 
 
@@ -168,5 +170,5 @@ def expression(value: Any, mesh: Any, points: np.ndarray) -> fem.Expression:
     return cached(
         mesh.comm,
         signature,
-        lambda jit: fem.Expression(value, points, comm=MPI.COMM_SELF, jit_options=jit),
+        lambda jit: fem.Expression(value, points, MPI.COMM_SELF, {**FFCX_OPTIONS}, jit),
     )

@@ -5,7 +5,8 @@ The method, and why its estimate lies above the true error, is in docs/accuracy.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -21,7 +22,6 @@ from weakforms.fem.layout import Layout
 from weakforms.fem.parallel import on_root
 from weakforms.fem.settings import TIGHTEST_TOL, Settings
 
-ROUND_OFF = 1e-11
 _MAX_ROUNDS = 30
 _PATIENCE = 4  # rounds in which the error must fall by a third
 
@@ -82,8 +82,7 @@ def _measure[S](problem: Problem[S], solution: S, settings: Settings) -> Estimat
     """The error on a given mesh: the distance to an adaptive solution, plus that one's error."""
     tol = 1e-4
     while True:
-        # Few unknowns suffice at high degree; more would only refine a tiny estimate.
-        adaptive = Settings(tol=tol, comm=settings.comm, max_unknowns=300_000)
+        adaptive = Settings(tol=tol, comm=settings.comm)
         reference = _adapt(problem, adaptive)
         distance = problem.distance(solution, reference.solution)
         if reference.error <= distance / 2 or tol == TIGHTEST_TOL or reference.warnings:
@@ -92,37 +91,35 @@ def _measure[S](problem: Problem[S], solution: S, settings: Settings) -> Estimat
 
 
 def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
-    comm, tol = settings.comm, settings.tol
-    degree = settings.degree or sizing.degree_for(tol)
-    mesh = on_root(comm, lambda: sizing.first_mesh(problem.section, degree, tol))
-    most_cells = settings.max_unknowns / problem.components
-    most_cells /= sizing.nodes_per_triangle(degree + 1, settings.cell)
+    comm, section = settings.comm, problem.section
+    mesh, degree = on_root(comm, partial(sizing.first_mesh, section, problem.components, settings))
+    limit = sizing.most_cells(degree, problem.components, settings)
+    floor = sizing.round_off(section)
+    goal = max(settings.tol - floor, floor)
     errors: list[float] = []
     while True:
-        solution, errors_by_cell = _attempt(problem, mesh, degree, settings)
-        errors.append(errors_by_cell.total)
-        estimated = Estimated(solution, errors[-1])
-        if errors[-1] <= tol:
-            return estimated
+        solution, by_cell = _attempt(problem, mesh, degree, settings)
+        errors.append(by_cell.total + floor)
+        if errors[-1] <= settings.tol:
+            return Estimated(solution, errors[-1])
+        if errors[-1] == min(errors):
+            best = mesh
         is_stalled = len(errors) > _PATIENCE and errors[-1] > errors[-1 - _PATIENCE] / 1.5
-        if is_stalled or len(errors) == _MAX_ROUNDS:
+        is_stalled |= errors[-1] > 100 * min(errors)  # round-off has taken over, as in a cusp
+        if is_stalled or by_cell.total <= goal or len(errors) == _MAX_ROUNDS:
             cause = "refining no longer lowers the error"
             break
-        finer = on_root(
-            comm,
-            lambda mesh=mesh, found=errors_by_cell: sizing.refined(  # type: ignore[misc]
-                mesh, found, degree, tol, most_cells
-            ),
-        )
+        finer = on_root(comm, partial(sizing.refined, mesh, by_cell, degree, goal, limit))
         if finer is None:
             cause = f"it needs more than the limit of {settings.max_unknowns:,} unknowns"
             break
         mesh = finer
-        del solution, estimated
-    warning = (
-        f"the tolerance {tol:g} was not met, as {cause}; the error reached is {errors[-1]:.1e}"
-    )
-    return replace(estimated, warnings=(warning,))
+        del solution  # frees its memory before the larger solve
+    if best is not mesh:
+        solution = _attempt(problem, best, degree, settings)[0]
+    error = min(errors)
+    missed = f"the tolerance {settings.tol:g} was not met, as {cause}"
+    return Estimated(solution, error, (f"{missed}; the error reached is {error:.1e}",))
 
 
 def _attempt[S](
@@ -153,7 +150,7 @@ def _attempt[S](
         factor = max(additive.sum() / max(energy.sum(), 1e-300), tail.min(), 1.0)
         additive += factor * (distance - energy.sum()) * spread / 2
     errors = sizing.Errors(
-        additive + boundary + ROUND_OFF / len(energy),
+        additive + boundary,
         pointwise * (1 + (settings.degree is not None)),
     )
     return (high if settings.degree is None else low), errors

@@ -24,6 +24,8 @@ from weakforms.errors import SolveError
 from weakforms.fem.parallel import Comm, together
 
 _FLAGS = ["-O2", "-g0", "-ftree-vectorize"]
+# By default FFCx rounds basis values within 1e-6 of 0 or ±1, which eight digits would feel.
+FFCX_OPTIONS = {"table_rtol": 1e-13, "table_atol": 1e-13}
 _ABANDONED_AFTER = 24 * 3600
 
 
@@ -49,7 +51,7 @@ def _toolchain() -> str:
     """All that FFCx puts in a module's name, besides the form."""
     build = [sysconfig.get_config_var(name) for name in ("CFLAGS", "SOABI")]
     versions = [ffcx.__version__, basix.__version__, ufl.__version__]
-    return str([build, versions, ffcx.get_options(), _FLAGS])
+    return str([build, versions, ffcx.get_options(FFCX_OPTIONS), _FLAGS])
 
 
 @cache

@@ -17,6 +17,7 @@ from weakforms.fem.settings import Settings
 
 _AIM = 0.5  # of the tolerance, so that one more round is usually the last
 _SMALLEST_CELL = 1e-11  # of the section; coordinates cannot resolve much less
+_DETAILED = 6000  # cells; an outline that needs more is resolved well enough by a low degree
 _LARGEST_GMSH_MESH = 40_000  # cells; beyond that, quartering is far quicker
 
 
@@ -42,17 +43,39 @@ def nodes_per_triangle(degree: int, cell: str) -> float:
     return degree * (degree + 0.25) * (0.5 if cell == "triangle" else 3)
 
 
-def first_mesh(section: Section, degree: int, tol: float) -> Triangulation:
-    """A guess that usually meets the tolerance at once."""
-    mesh = triangulate(section, Sizing(largest=1.1 * moments(section.regions).gyration_radius))
-    exponent = mesh.exponents
-    # The energy that a corner's own cells miss. A whole exponent is a polynomial, and costs none.
-    missed = CORNER * np.sin(np.pi * np.clip(exponent, 0.5, 2)) ** 2 * degree ** (-4 * exponent)
-    layers = np.log(np.maximum(missed / tol, 1)) / (2 * exponent * math.log(1 / GRADING))
-    return _graded(mesh, np.ceil(np.minimum(layers, 12 if degree > 2 else 2)))
+def most_cells(degree: int, components: int, settings: Settings) -> float:
+    """How many triangles the limit on unknowns allows, when `degree` is the lower of the two."""
+    return settings.max_unknowns / components / nodes_per_triangle(degree + 1, settings.cell)
 
 
-CORNER = 5.0
+def first_mesh(section: Section, components: int, settings: Settings) -> tuple[Triangulation, int]:
+    """A mesh and a degree that usually meet the tolerance at once."""
+    size = 1.1 * moments(section.regions).gyration_radius
+    coarse, tol = triangulate(section, Sizing(largest=size)), settings.tol
+    highest = settings.degree or degree_for(tol)
+    if not settings.degree and len(coarse.cells) > _DETAILED:
+        highest = min(highest, 3 if tol >= 1e-6 else 4)
+    for degree in range(highest, (settings.degree or 1) - 1, -1):
+        # The energy that a corner's own cells miss. A whole exponent is a polynomial, and costs none.
+        exponent = coarse.exponents
+        strength = np.sin(np.pi * np.clip(exponent, 0.5, 2)) ** 2
+        missed = 5 * strength * degree ** (-4 * exponent)
+        layers = np.log(np.maximum(missed / tol, 1)) / (2 * exponent * math.log(1 / GRADING))
+        for deepest in (12, 2, 0)[degree <= 2 :]:
+            mesh = _graded(coarse, np.ceil(np.minimum(layers, deepest)))
+            if len(mesh.cells) <= most_cells(degree, components, settings):
+                return mesh, degree
+    raise InputError(
+        f"the section's coarsest mesh needs more than the limit of {settings.max_unknowns:,} "
+        "unknowns; raise the limit"
+    )
+
+
+def round_off(section: Section) -> float:
+    """The error that no mesh removes: in a flat section at an angle, the lesser I loses digits."""
+    own = moments(section.regions)
+    least = max(np.linalg.eigvalsh(own.tensor)[0], 1e-16 * (own.Iy + own.Iz))
+    return 1e-11 + 1e-15 * math.sqrt(own.Iy * own.Iz) / float(least)
 
 
 def mesh_of_size(
@@ -77,26 +100,26 @@ def mesh_of_size(
 
 
 def refined(
-    mesh: Triangulation, errors: Errors, degree: int, tol: float, most_cells: float
+    mesh: Triangulation, errors: Errors, degree: int, tol: float, limit: float
 ) -> Triangulation | None:
     """The mesh that should meet the tolerance, or a step to it. None if no step fits the limit."""
-    excess = _excess(errors.additive, degree, _AIM * tol) if errors.additive.sum() > tol else 0
+    excess = np.ones(len(mesh.cells))
+    if errors.additive.sum() > tol:
+        excess = np.maximum(_excess(errors.additive, degree, _AIM * tol), 1)
+    pointwise = np.maximum(errors.pointwise / (_AIM * tol), 1) ** (errors.pointwise.max() > tol)
     # Halving a cell's area divides each half's energy error by 2^(p+1), a stress error by 2^(p/2).
-    pointwise = np.where(errors.pointwise > tol, errors.pointwise / (_AIM * tol), 1)
-    wanted = np.maximum(
-        np.log2(np.maximum(excess, 1)) / (degree + 1), 2 * np.log2(pointwise) / degree
-    )
+    wanted = np.maximum(np.log2(excess) / (degree + 1), np.log2(pointwise) / (degree / 2))
     sides = mesh.points[mesh.cells[:, 1]] - mesh.points[mesh.cells[:, 0]]
     wanted[np.hypot(*sides.T) < 8 * _SMALLEST_CELL * np.ptp(mesh.points)] = 0
 
-    wanted = np.minimum(wanted, wanted * 0 + (6 if degree < 3 else 4))
+    wanted = np.minimum(wanted, 6 if degree < 3 else 4)
     while wanted.max() > 0:
-        times = np.ceil(wanted).astype(np.intp)
-        if (2.0**times).sum() <= most_cells:
+        times = np.ceil(wanted.clip(0)).astype(np.intp)
+        if (2.0**times).sum() <= limit:
             finer = _graded(mesh.bisected(times), _layers(mesh, excess, pointwise, times))
-            if len(finer.cells) <= most_cells:
-                return finer if len(finer.cells) > len(mesh.cells) else None
-        if len(mesh.cells) > most_cells / 1.5:
+            if len(finer.cells) <= limit:
+                return finer
+        if len(mesh.cells) > limit / 1.5:
             break
         wanted = wanted - 0.25
     return None
@@ -112,14 +135,17 @@ def _excess(errors: Array, degree: int, goal: float) -> Array:
     return errors / math.exp(low)
 
 
-def _layers(mesh: Triangulation, excess: Array | int, pointwise: Array, times: Index) -> Array:
-    """The layers that each corner needs beyond bisection, as its error falls only as size^(2λ)."""
+def _layers(mesh: Triangulation, excess: Array, pointwise: Array, times: Index) -> Array:
+    """The layers that each corner needs beyond bisection.
+
+    There the energy error falls only as size^(2λ), and a bounded stress's as size^(λ − 1).
+    """
     cell, vertex = np.nonzero((mesh.cells < len(mesh.exponents)) & (times > 0)[:, None])
     corner = mesh.cells[cell, vertex]
     exponent = np.minimum(mesh.exponents[corner], 2)
-    shrink = np.log(np.maximum(excess + 0 * pointwise, 1)[cell]) / (2 * exponent)
     shrink = np.maximum(
-        shrink, np.log(pointwise[cell]) / np.maximum(exponent - 1, 0.25) * (exponent > 1.01)
+        np.log(excess[cell]) / (2 * exponent),
+        np.log(pointwise[cell]) / np.maximum(exponent - 1, 0.25) * (exponent > 1.01),
     )
     needed = (shrink - times[cell] * math.log(2) / 2) / math.log(1 / GRADING)
     layers = np.zeros(len(mesh.exponents))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self
 
@@ -81,8 +81,23 @@ class Solver:
         net, gross = total(self._comm, np.array([load @ self._null, abs(load) @ abs(self._null)]))
         return float((abs(net) / np.maximum(gross, 1e-300)).max(initial=0.0))
 
-    def solve(self, load: Array) -> Array:
-        """Solve for the balanced part of the load."""
+    def solve(self, load: Array, action: Callable[[Array], Array] | None = None) -> Array:
+        """Solve for the balanced part of the load.
+
+        On thin walls, round-off in the matrix's entries acts like a load. Iterative refinement
+        removes that, given an `action` that applies the operator by quadrature instead.
+        """
+        x = self._solve(load)
+        for _ in range(8 if action else 0):
+            assert action is not None
+            step = self._solve(load - action(x))
+            x = x + step
+            change, size = total(self._comm, np.array([step @ step, x @ x]))
+            if change <= 1e-14 * size:
+                break
+        return x
+
+    def _solve(self, load: Array) -> Array:
         load = load - self._weights @ (self._overlap @ total(self._comm, load @ self._null))
         self._b.array[:] = load
         if self._is_set_up:

@@ -24,6 +24,11 @@ def stiffness(omega: Expr, eta: Expr, *, G: Expr) -> Form:
     return G * dot(grad(omega), grad(eta)) * dx
 
 
+def internal_forces(eta: Expr, *, omega: Expr, G: Expr) -> Form:
+    """The left side for a known function."""
+    return stiffness(omega, eta, G=G)
+
+
 def load(eta: Expr, *, r: Expr, G: Expr) -> Form:
     """∫ (z η,y − y η,z) dA."""
     y, z = r
