@@ -1,0 +1,81 @@
+"""weakforms sweep"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+import weakforms as wf
+from weakforms.cli.options import kappa_options, many_nu, solver_options
+from weakforms.cli.printing import tell
+from weakforms.cli.reading import reading_options
+from weakforms.sweeps import store
+from weakforms.sweeps.plan import MOST_SECTIONS
+
+
+def _grid(ctx: Any, param: Any, given: tuple[str, ...]) -> dict[str, list[float]]:
+    grid: dict[str, list[float]] = {}
+    for text in given:
+        key, _, values = text.partition("=")
+        try:
+            if ":" in values:
+                first, last, count = values.split(":")
+                steps = np.linspace(float(first), float(last), min(int(count), MOST_SECTIONS + 1))
+                grid.setdefault(key, []).extend(float(f"{x:.14g}") for x in steps)
+            else:
+                grid.setdefault(key, []).extend(map(float, values.split(",")))
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is not KEY=1,2,4 or KEY=FIRST:LAST:COUNT") from None
+    return grid
+
+
+@click.command()
+@click.argument("files", nargs=-1)
+@click.option("--shape", help="A library shape, in place of files; --vary gives its parameters.")
+@click.option(
+    "--vary",
+    multiple=True,
+    callback=_grid,
+    metavar="KEY=VALUES",
+    help="Values for a key of the section file: h=1,2,4 or h=FIRST:LAST:COUNT.",
+)
+@many_nu
+@kappa_options
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    help="A .csv or .json file. If it exists, the sweep resumes. [default: CSV on standard output]",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the output rather than resume it.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@reading_options
+@solver_options()
+def sweep(
+    files: tuple[str, ...],
+    shape: str | None,
+    vary: dict[str, list[float]],
+    nu: list[float],
+    output: Path | None,
+    as_json: bool,
+    options: Any,
+    **rest: Any,
+) -> int:
+    """Many files, or a grid over a shape's parameters and ν.
+
+    Under mpiexec the ranks share out the sections. If any fails, the exit status is 1.
+    """
+    sections: list[Any] = [*files, {"shape": shape}] if shape else [*files]
+    rows = wf.sweep(sections, vary, nu=nu or None, output=output, progress=True, **rest, **options)
+    if as_json:
+        print(json.dumps({"format": store.FORMAT, "rows": rows}, indent=2))
+    elif output is None:
+        print(store.as_csv(list(rows[0]), rows), end="")
+    failed = [row for row in rows if row["status"] == "failed"]
+    if failed:
+        tell(f"{len(failed)} of {len(rows)} rows failed; the first: {failed[0]['message']}")
+    if warned := sum(row["status"] == "ok" and bool(row["message"]) for row in rows):
+        tell(f"{warned} of {len(rows)} rows have warnings, in the column `message`")
+    return int(bool(failed))

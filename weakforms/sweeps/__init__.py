@@ -1,0 +1,1 @@
+"""Many sections in one go: the plan, its file, and its run."""

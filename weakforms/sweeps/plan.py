@@ -1,0 +1,79 @@
+"""The sections that a sweep is to analyse."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from geometry.readers import as_section, from_dict, read, read_data
+from geometry.section import Section
+from weakforms.errors import InputError
+
+MOST_SECTIONS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Item:
+    source: Any
+    parameters: Mapping[str, float]
+
+    @property
+    def path(self) -> str:
+        return os.fspath(self.source) if isinstance(self.source, str | os.PathLike) else ""
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.source, Mapping):
+            return str(self.source.get("name") or self.source.get("shape") or "")
+        return self.source.name if isinstance(self.source, Section) else self.path
+
+    def section(self, reading: Mapping[str, Any]) -> Section:
+        if not self.parameters:
+            return read(self.path, **reading) if self.path else as_section(self.source)
+        data = read_data(self.path) if self.path else copy.deepcopy(dict(self.source))
+        for key, value in self.parameters.items():
+            _assign(data, key, value)
+        return from_dict(data, source=self.path, allow_scripts=reading.get("allow_scripts", False))
+
+
+def _assign(data: Any, path: str, value: float) -> None:
+    """Set a key such as `h` or `regions.0.h`."""
+    *way, last = path.split(".")
+    try:
+        for key in way:
+            data = data[int(key) if isinstance(data, list) else key]
+        data[int(last) if isinstance(data, list) else last] = value
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"the section has no {path} to vary") from None
+
+
+def plan(sources: Any, grid: Mapping[str, Iterable[float]]) -> list[Item]:
+    """Every source with every combination of the grid's values."""
+    is_single = isinstance(sources, str | os.PathLike | Mapping | Section)
+    sources = [sources] if is_single else list(sources)
+    columns = {key: _numbers(key, values) for key, values in grid.items()}
+    if not sources:
+        raise InputError("a sweep needs at least one section")
+    if columns and not all(isinstance(s, str | os.PathLike | Mapping) for s in sources):
+        raise InputError("a grid varies keys of section files or dicts, such as {'shape': 'tee'}")
+    if len(sources) * math.prod(map(len, columns.values())) > MOST_SECTIONS:
+        raise InputError(f"a sweep may have at most {MOST_SECTIONS:,} sections")
+    return [
+        Item(source, dict(zip(columns, values, strict=True)))
+        for source in sources
+        for values in itertools.product(*columns.values())
+    ]
+
+
+def _numbers(key: str, given: Any) -> list[float]:
+    values = list(given) if isinstance(given, Iterable) else [given]
+    if not values or not all(isinstance(x, Real) and math.isfinite(x) for x in values):
+        raise InputError(f"the values of {key} must be one or more finite numbers")
+    # Whole numbers stay whole, as some parameters are counts.
+    return list(dict.fromkeys(int(x) if x == int(x) else float(x) for x in values))
