@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The input is at fault. The message is one line that names the cause and its place."""
 
 
+class SolveError(RuntimeError):
+    """The input is valid, but meshing, compiling or solving failed."""
+
+
 def place(point: Iterable[float]) -> str:
     """A point as it appears in messages."""
     return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"

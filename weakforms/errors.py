@@ -1,9 +1,5 @@
 """The errors that weakforms raises."""
 
-from geometry.errors import InputError
+from geometry.errors import InputError, SolveError
 
 __all__ = ["InputError", "SolveError"]
-
-
-class SolveError(RuntimeError):
-    """The input is valid, but meshing, compiling or solving failed."""

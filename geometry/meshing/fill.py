@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from geometry.curves import Array, cross
+from geometry.errors import SolveError
 from geometry.gmsh_session import gmsh_model
 from geometry.meshing.graph import Index
 
@@ -35,10 +36,6 @@ _OPTIONS = {
 _FRONTAL, _DELAUNAY, _BOUNDARY_ONLY = 6, 5, 3
 
 
-class MeshError(RuntimeError):
-    """No valid mesh could be made."""
-
-
 def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
     """Mesh one region. Returns the inner points, and cells that number the loops' points first."""
     loops = _parted(loops)
@@ -46,7 +43,7 @@ def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
     areas = [cross(loop - loop[0], np.roll(loop, -1, axis=0) - loop[0]).sum() / 2 for loop in loops]
     outer = int(np.argmax(areas))
     if min(map(len, loops)) < 3 or not _is_simple(loops, outer):
-        raise MeshError("the section could not be meshed: its boundary all but touches itself")
+        raise SolveError("the section could not be meshed: its boundary all but touches itself")
     # The frontal method makes the best cells, but gives up on a boundary of very short segments.
     algorithms = [_FRONTAL] * (count < 1000) + [_DELAUNAY, _BOUNDARY_ONLY]
     fault = "its cells do not cover the region"
@@ -63,7 +60,7 @@ def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
         is_whole = len(cells) == count + 2 * len(inner) + 2 * len(loops) - 4
         if is_whole and twice.all() and np.isclose(np.abs(twice).sum(), 2 * sum(areas), 1e-7, 0):
             return inner, np.where(twice[:, None] > 0, cells, cells[:, ::-1])
-    raise MeshError(f"gmsh could not mesh the section: {fault}")
+    raise SolveError(f"gmsh could not mesh the section: {fault}")
 
 
 def _is_simple(loops: list[Array], outer: int) -> bool:

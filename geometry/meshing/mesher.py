@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from geometry.curves import Array, Placement, cross
+from geometry.errors import SolveError
 from geometry.meshing.boundary import Segments, Sizing, divide
 from geometry.meshing.edges import ENDS, edge_keys, halve_edges, number_edges
-from geometry.meshing.fill import MeshError, fill
+from geometry.meshing.fill import fill
 from geometry.meshing.graph import CurveSet, Graph, Index, Side, outline_graph
 from geometry.meshing.triangulation import Roots, Triangulation
 from geometry.section import Section
@@ -28,7 +29,7 @@ def triangulate(section: Section, sizing: Sizing) -> Triangulation:
     for attempt in range(_ATTEMPTS):
         try:
             mesh, segment = _mesh(graph, segments, sizing.largest)
-        except MeshError:
+        except SolveError:
             if attempt == _ATTEMPTS - 1 and usable is None:
                 raise
             segments = segments.halved(graph.curves.is_curved[segments.curve])
@@ -41,7 +42,7 @@ def triangulate(section: Section, sizing: Sizing) -> Triangulation:
             break
         segments = segments.halved(poor)
     if usable is None:
-        raise MeshError("the section could not be meshed: cells on its curves fold over")
+        raise SolveError("the section could not be meshed: cells on its curves fold over")
     curves = CurveSet([curve.placed(Placement(scale=scale)) for curve in graph.curves.curves])
     roots = replace(usable.roots, vertices=usable.roots.vertices * scale, curves=curves)
     return replace(usable, points=usable.points * scale, roots=roots)

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import Unpack, overload
+from typing import Any, Unpack, overload
 
-from geometry.materials import DEFAULT_NU, Isotropic, check_nu
 from geometry.moments import moments
 from geometry.section import Section
+from weakforms.analysis import media, rigidities
 from weakforms.analysis.homogeneous import analyse_homogeneous
 from weakforms.analysis.result import MeshInfo, Result, area_properties
-from weakforms.analysis.saint_venant import Poisson
 from weakforms.errors import InputError
 from weakforms.fem.settings import Options, Settings
 from weakforms.kappa import choose
@@ -27,6 +26,7 @@ def analyse(
     *,
     kappa: Choice | Iterable[Choice] = ...,
     method: str = ...,
+    reference: str | None = ...,
     **options: Unpack[Options],
 ) -> Result: ...
 @overload
@@ -36,6 +36,7 @@ def analyse(
     *,
     kappa: Choice | Iterable[Choice] = ...,
     method: str = ...,
+    reference: str | None = ...,
     **options: Unpack[Options],
 ) -> list[Result]: ...
 def analyse(
@@ -44,42 +45,63 @@ def analyse(
     *,
     kappa: Choice | Iterable[Choice] = "energy",
     method: str = "fem",
+    reference: str | None = None,
     **options: Unpack[Options],
 ) -> Result | list[Result]:
     """Solve a section's torsion and flexure problems.
 
     `nu` overrides the section's own; a list of values gives a list of results from one solve.
     `kappa` is a definition's name, "all", a function of your own, or a list of these.
+    `method` is "fem" or "bem". `reference` names a material for the transformed properties.
     The options are `tol`, `degree`, `mesh_size`, `cell`, `solver`, `petsc_options`,
     `max_unknowns` and `comm`. Under MPI the call is collective, and every rank gets the result.
     """
     settings, definitions = Settings(**options), choose.definitions(kappa)
-    is_single = nu is None or isinstance(nu, Real | str)
-    ratios = [poisson(section, value) for value in ([nu] if is_single else nu)]  # type: ignore[union-attr, list-item]
-    if not ratios:
+    is_single = nu is None or isinstance(nu, Real)
+    values: list[Any] = [nu] if is_single else list(nu)  # type: ignore[arg-type]
+    if not values:
         raise InputError("the list of values of nu is empty")
-    by_part = [analyse_homogeneous(part, ratios, definitions, settings) for part in section.parts()]
-    results = [
-        parts[0] if len(parts) == 1 else _separate(section, parts, definitions)
-        for parts in zip(*by_part, strict=True)
-    ]
-    results = [replace(r, warnings=(*section.warnings, *r.warnings)) for r in results]
+    if method not in ("fem", "bem"):
+        raise InputError(f"method = {method!r} is not one of fem, bem")
+    if reference is not None:
+        rigidities.reference_material(section, reference)
+
+    by_part = [_connected(part, values, definitions, method, settings) for part in section.parts()]
+    results = []
+    for value, parts in zip(values, zip(*by_part, strict=True), strict=True):
+        result = parts[0] if len(parts) == 1 else _separate(media.with_nu(section, value), parts)
+        result = replace(result, warnings=tuple(dict.fromkeys(section.warnings + result.warnings)))
+        if reference is not None and result.rigidities:
+            material = rigidities.reference_material(result.section, reference)
+            result = replace(
+                result, transformed=rigidities.transformed(result.rigidities, material)
+            )
+        results.append(result)
     return results[0] if is_single else results
 
 
-def poisson(section: Section, nu: float | None) -> Poisson:
-    """The ratio that was asked for, or else the section's own, or else the default."""
-    material = next(iter(section.materials), None)
-    if nu is None and isinstance(material, Isotropic):
-        return Poisson(material.nu, material.nu * material.shear_modulus / material.E)
-    return Poisson.isotropic(
-        check_nu(next(x for x in (nu, section.nu, DEFAULT_NU) if x is not None))
+def _connected(
+    section: Section,
+    values: list[float | None],
+    definitions: tuple[Definition, ...],
+    method: str,
+    settings: Settings,
+) -> list[Result]:
+    variants = [media.with_nu(section, nu) for nu in values]
+    if method == "fem" and not all(map(media.is_homogeneous, variants)):
+        from weakforms.analysis.composite import analyse_composite
+
+        return [analyse_composite(variant, definitions, settings) for variant in variants]
+    solve = analyse_homogeneous
+    if method == "bem":
+        from weakforms.crosscheck.bem import analyse_bem as solve  # type: ignore[assignment]
+    results = solve(
+        section, [media.poisson(variant) for variant in variants], definitions, settings
     )
+    return [rigidities.of_one_material(result) for result in results]
 
 
-def _separate(
-    section: Section, parts: tuple[Result, ...], definitions: tuple[Definition, ...]
-) -> Result:
+def _separate(section: Section, parts: tuple[Result, ...]) -> Result:
     """Parts that are not joined twist each by itself, and pass no shear between them."""
     meshes = [part.mesh for part in parts if part.mesh]
     mesh: MeshInfo | None = None
@@ -87,6 +109,10 @@ def _separate(
         mesh = replace(
             meshes[0], cells=sum(m.cells for m in meshes), dofs=sum(m.dofs for m in meshes)
         )
+    summed = None
+    if each := [part.rigidities for part in parts if part.rigidities]:
+        GJ, GA = sum(r.GJ for r in each), sum(r.GA for r in each)
+        summed = rigidities.rigidities(section, GJ, None, Factors(), GA)
     warning = (
         f"the section has {len(parts)} parts that are not joined along an edge: J is their sum, "
         "and kappa, the shear centre and Cw exist only for each part"
@@ -96,8 +122,9 @@ def _separate(
         section=section,
         **area_properties(moments(section.regions)),
         J=sum(part.J for part in parts),
-        nu=parts[0].nu,
-        kappa={definition.name: Factors() for definition in definitions},
+        nu=parts[0].nu if len({part.nu for part in parts}) == 1 else None,
+        kappa=dict.fromkeys(parts[0].kappa, Factors()),
+        rigidities=summed,
         error=max(part.error for part in parts),
         mesh=mesh,
         method=parts[0].method,

@@ -12,7 +12,6 @@ from weakforms.analysis.saint_venant import Poisson, SaintVenant, Solution
 from weakforms.analysis.warping import Body, Warping
 from weakforms.fem import control
 from weakforms.fem.control import Estimated
-from weakforms.fem.domain import unknowns
 from weakforms.fem.settings import Settings
 from weakforms.kappa.definition import Definition
 
@@ -28,9 +27,14 @@ def analyse_homogeneous(
     return [result_of(section, estimated, ratio, restore) for ratio in ratios]
 
 
+def geometric_result(section: Section, settings: Settings) -> Result:
+    """What the outline alone decides: the area properties, J and Cw."""
+    estimated = control.solve(SaintVenant(Body.of(section), (), ()), settings)
+    return result_of(section, estimated, Poisson(0, 0), estimated.solution.warping.stored())
+
+
 def mesh_info(warping: Warping) -> MeshInfo:
-    layout = warping.domain.layout
-    return MeshInfo(layout.cell_count, unknowns(warping.space), warping.degree, layout.cell)
+    return MeshInfo(*warping.domain.describe(warping.space))
 
 
 def result_of(

@@ -73,6 +73,7 @@ class Rigidities:
 
     EA: float
     elastic_centroid: Point
+    elastic_principal_angle: float
     EIy: float
     EIz: float
     EIyz: float
@@ -81,6 +82,23 @@ class Rigidities:
     ECw: float | None
     GAs: Factors
     mass_per_length: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(vars(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transformed:
+    """The constants of a section of one reference material that has the same rigidities."""
+
+    material: str
+    area: float
+    Iy: float
+    Iz: float
+    Iyz: float
+    J: float
+    Cw: float | None
+    shear_area: Factors
 
     def to_dict(self) -> dict[str, Any]:
         return plain(vars(self))
@@ -111,6 +129,7 @@ class Result(Shown):
     alpha: Matrix | None = None
     kappa: Mapping[str, Factors]
     rigidities: Rigidities | None = None
+    transformed: Transformed | None = None
     error: float
     mesh: MeshInfo | None
     method: str = "fem"
@@ -174,6 +193,7 @@ class Result(Shown):
             **{name: plain(getattr(self, name)) for name in names.split()},
             "kappa_details": {name: dict(k.details) for name, k in self.kappa.items() if k.details},
             **(self.rigidities.to_dict() if self.rigidities else {}),
+            **({"transformed": self.transformed.to_dict()} if self.transformed else {}),
         }
 
 

@@ -51,10 +51,12 @@ def _with_flags(command: Command, flags: list[Any]) -> Command:
     return command
 
 
-def solver_options(tol: float = Settings.tol) -> Callable[[Command], Command]:
+def solver_options(tol: float | None = Settings.tol) -> Callable[[Command], Command]:
     """Give a command the flags for mesh and solver, gathered in its argument `options`."""
     flags = [
-        click.option("--tol", type=float, help=f"Relative error to reach. [default: {tol:g}]"),
+        click.option(
+            "--tol", type=float, hidden=not tol, help=f"Relative error to reach. [default: {tol}]"
+        ),
         click.option("--degree", type=int, help="Keep this Lagrange degree; refine the mesh only."),
         click.option("--mesh-size", type=float, help="Use one mesh, with cells of this size."),
         click.option("--cell", type=click.Choice(CELLS), help="[default: triangle]"),

@@ -12,7 +12,6 @@ from typing import Protocol
 import numpy as np
 
 from geometry.curves import Array
-from geometry.meshing.fill import MeshError
 from geometry.meshing.triangulation import Triangulation
 from geometry.section import Section
 from weakforms.errors import SolveError
@@ -60,17 +59,12 @@ class Estimated[S]:
 
 
 def solve[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
-    try:
-        if settings.mesh_size is None:
-            return _adapt(problem, settings)
-        degree = settings.degree or sizing.degree_for(settings.tol) + 1
-        mesh = on_root(
-            settings.comm,
-            lambda: sizing.mesh_of_size(problem.section, degree, problem.components, settings),
-        )
-        return _measure(problem, solve_on(problem, mesh, degree, settings), settings)
-    except MeshError as error:
-        raise SolveError(str(error)) from error
+    if settings.mesh_size is None:
+        return _adapt(problem, settings)
+    degree = settings.degree or sizing.degree_for(settings.tol) + 1
+    task = partial(sizing.mesh_of_size, problem.section, degree, problem.components, settings)
+    mesh = on_root(settings.comm, task)
+    return _measure(problem, solve_on(problem, mesh, degree, settings), settings)
 
 
 def solve_on[S](problem: Problem[S], mesh: Triangulation, degree: int, settings: Settings) -> S:

@@ -52,6 +52,11 @@ class Domain:
             self._spaces[key] = fem.functionspace(self.mesh, element(self.layout.cell, *key))
         return self._spaces[key]
 
+    def describe(self, space: fem.FunctionSpace) -> tuple[int, int, int, str]:
+        """The numbers of cells and unknowns, the degree, and the kind of cell."""
+        unknowns = space.dofmap.index_map.size_global * space.dofmap.index_map_bs
+        return self.layout.cell_count, unknowns, space.ufl_element().degree, self.layout.cell
+
     def by_region(self, values: ArrayLike) -> fem.Function:
         """The function that is `values[i]` in region i."""
         values = np.asarray(values, dtype=float)
@@ -149,7 +154,3 @@ def function_from(space: fem.FunctionSpace, own: Array, name: str = "f") -> fem.
     owned(function.x)[:] = own
     function.x.scatter_forward()
     return function
-
-
-def unknowns(space: fem.FunctionSpace) -> int:
-    return space.dofmap.index_map.size_global * space.dofmap.index_map_bs

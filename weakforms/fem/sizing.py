@@ -1,6 +1,7 @@
 """Which degree and which cells a tolerance calls for, before and after an estimate."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from geometry.meshing.triangulation import GRADING, Triangulation
 from geometry.moments import moments
 from geometry.section import Section
 from weakforms.errors import InputError
+from weakforms.fem.parallel import on_root
 from weakforms.fem.settings import Settings
 
 _AIM = 0.5  # of the tolerance, so that one more round is usually the last
@@ -38,14 +40,14 @@ def degree_for(tol: float) -> int:
     return 3 if tol >= 1e-3 else 4 if tol >= 1e-5 else 5 if tol >= 1e-6 else 6
 
 
-def nodes_per_triangle(degree: int, cell: str) -> float:
-    """With a little to spare for the boundary."""
-    return degree * (degree + 0.25) * (0.5 if cell == "triangle" else 3)
+def _nodes(degree: int, settings: Settings) -> float:
+    """Nodes for each triangle, with a little to spare for the boundary."""
+    return degree * (degree + 0.25) * (0.5 if settings.cell == "triangle" else 3)
 
 
 def most_cells(degree: int, components: int, settings: Settings) -> float:
     """How many triangles the limit on unknowns allows, when `degree` is the lower of the two."""
-    return settings.max_unknowns / components / nodes_per_triangle(degree + 1, settings.cell)
+    return settings.max_unknowns / components / _nodes(degree + 1, settings)
 
 
 def first_mesh(section: Section, components: int, settings: Settings) -> tuple[Triangulation, int]:
@@ -56,7 +58,7 @@ def first_mesh(section: Section, components: int, settings: Settings) -> tuple[T
     if not settings.degree and len(coarse.cells) > _DETAILED:
         highest = min(highest, 3 if tol >= 1e-6 else 4)
     for degree in range(highest, (settings.degree or 1) - 1, -1):
-        # The energy that a corner's own cells miss. A whole exponent is a polynomial, and costs none.
+        # The energy that a corner's own cells miss; none if r^λ is a polynomial.
         exponent = coarse.exponents
         strength = np.sin(np.pi * np.clip(exponent, 0.5, 2)) ** 2
         missed = 5 * strength * degree ** (-4 * exponent)
@@ -83,20 +85,38 @@ def mesh_of_size(
 ) -> Triangulation:
     """Cells of the size asked for, smaller at small features and graded at re-entrant corners."""
     assert settings.mesh_size is not None
-    size = settings.mesh_size * (1 if settings.cell == "triangle" else 2)
-    cells = moments(section.regions).area / (math.sqrt(3) / 4 * size * size or 1e-300)
-    count = cells * components * nodes_per_triangle(degree, settings.cell)
-    if count > settings.max_unknowns:
-        raise InputError(
-            f"mesh size {settings.mesh_size:g} gives about {count:.2g} unknowns, above the limit "
-            f"of {settings.max_unknowns:,}; choose a larger size or raise the limit on unknowns"
-        )
+    mesh = _uniform(section, settings.mesh_size, components * _nodes(degree, settings), settings)
+    return _graded(mesh, np.where(mesh.exponents < 0.9, degree + 1, 0))
+
+
+def nested_meshes(
+    section: Section, size: float, levels: int, degree: int, settings: Settings
+) -> Iterator[Triangulation]:
+    """Meshes with no grading, each the one before with its cells quartered."""
+    finest = 4 ** min(levels - 1, 50) * _nodes(degree, settings)
+    mesh = on_root(settings.comm, lambda: _uniform(section, size, finest, settings))
+    yield mesh
+    for _ in range(levels - 1):
+        yield (mesh := mesh.quartered())
+
+
+def _uniform(section: Section, size: float, per_cell: float, settings: Settings) -> Triangulation:
+    def check(cells: float) -> None:
+        if cells * per_cell > settings.max_unknowns:
+            raise InputError(
+                f"mesh size {size:g} leads to about {cells * per_cell:.2g} unknowns, above the "
+                f"limit of {settings.max_unknowns:,}; choose a larger size or raise the limit"
+            )
+
+    own, side = moments(section.regions), size * (1 if settings.cell == "triangle" else 2)
+    cells = own.area / max(math.sqrt(3) / 4 * side * side, 1e-300)
+    check(cells)
     quarterings = max(0, math.ceil(math.log(max(cells, 1) / _LARGEST_GMSH_MESH, 4)))
-    size = min(size * 2**quarterings, 4 * moments(section.regions).gyration_radius)
-    mesh = triangulate(section, Sizing(largest=size))
+    mesh = triangulate(section, Sizing(min(side * 2**quarterings, 4 * own.gyration_radius)))
+    check(len(mesh.cells) * 4**quarterings)
     for _ in range(quarterings):
         mesh = mesh.quartered()
-    return _graded(mesh, np.where(mesh.exponents < 0.9, degree + 1, 0))
+    return mesh
 
 
 def refined(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 MISSING = "–"
 
@@ -14,6 +15,12 @@ class Table:
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
     text_columns: Sequence[int] = (0,)  # aligned left; the rest hold numbers
+
+
+def accuracy(error: float, mesh: Any) -> str:
+    """The line that ends a result's tables."""
+    cells = f"{mesh.cells:,} {mesh.cell}s of degree {mesh.degree}, {mesh.dofs:,} unknowns"
+    return f"Estimated error {error:.1e} ({cells})"
 
 
 def digits_for(error: float) -> int:

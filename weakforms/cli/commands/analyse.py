@@ -15,11 +15,12 @@ from weakforms.cli.reading import section_argument
 @many_nu
 @kappa_options
 @click.option("--method", type=click.Choice(["fem", "bem"]), default="fem", show_default=True)
+@click.option(
+    "--reference", metavar="MATERIAL", help="Add properties transformed to this material."
+)
 @solver_options()
 @json_flag
-def analyse(
-    section: Any, nu: list[float], kappa: Any, method: str, options: Any, as_json: bool
-) -> None:
+def analyse(section: Any, nu: list[float], options: Any, as_json: bool, **rest: Any) -> None:
     """Area properties, J, Cw, the shear centre and κ."""
     ratios: Any = nu if len(nu) > 1 else next(iter(nu), None)
-    show(wf.analyse(section, ratios, kappa=kappa, method=method, **options), as_json)
+    show(wf.analyse(section, ratios, **rest, **options), as_json)

@@ -2,8 +2,8 @@
 
 import math
 
-from weakforms.analysis.result import Result
-from weakforms.output.table import Table, digits_for, number, point
+from weakforms.analysis.result import Result, Transformed
+from weakforms.output.table import Table, accuracy, digits_for, number, point
 
 SOURCES = {
     "energy": "Gruttmann and Wagner; Renton",
@@ -19,6 +19,8 @@ def tables(result: Result) -> list[Table]:
     found = [_constants(result)]
     if result.rigidities:
         found.append(_rigidities(result))
+    if result.transformed:
+        found.append(_transformed(result.transformed, digits_for(result.error)))
     if result.parts:
         found.append(_parts(result))
     return [*found, _factors(result)]
@@ -59,6 +61,7 @@ def _rigidities(result: Result) -> Table:
     rows = [
         ("EA", number(r.EA, digits), "axial rigidity"),
         ("elastic centroid", point(r.elastic_centroid, _size(result)), "(y, z)"),
+        ("principal angle", number(r.elastic_principal_angle, digits), "of the elastic axes u, v"),
         ("EIy", number(r.EIy, digits), "bending rigidity, about the elastic centroid"),
         ("EIz", number(r.EIz, digits), ""),
         ("EIyz", number(r.EIyz, digits, max(result.error, 1e-9) * min(r.EIy, r.EIz)), ""),
@@ -71,6 +74,14 @@ def _rigidities(result: Result) -> Table:
     ]
     title = "Materials: " + ", ".join(material.name for material in result.section.materials)
     return Table(title, ("Property", "Value", "Meaning"), rows, text_columns=(0, 2))
+
+
+def _transformed(own: Transformed, digits: int) -> Table:
+    values = {name: getattr(own, name) for name in ("area", "Iy", "Iz", "J", "Cw")}
+    values |= {"shear area y": own.shear_area.y, "shear area z": own.shear_area.z}
+    rows = [(name, number(value, digits)) for name, value in values.items()]
+    rows.insert(3, ("Iyz", number(own.Iyz, digits, 1e-9 * (own.Iy + own.Iz))))
+    return Table(f"Transformed to {own.material}", ("Property", "Value"), rows)
 
 
 def _parts(result: Result) -> Table:
@@ -91,7 +102,8 @@ def _parts(result: Result) -> Table:
 
 
 def _factors(r: Result) -> Table:
-    digits, axes = digits_for(r.error), "yzuv" if r.principal_angle else "yz"
+    angle = r.rigidities.elastic_principal_angle if r.rigidities else r.principal_angle
+    digits, axes = digits_for(r.error), "yzuv" if angle else "yz"
     rows, notes = [], []
     for name, factors in r.kappa.items():
         values = (number(getattr(factors, axis), digits) for axis in axes)
@@ -107,11 +119,8 @@ def _factors(r: Result) -> Table:
                 f"α_yz = {r.alpha[0][1]:.4g}; "
                 f"Schramm's principal shear axes lie at {r.principal_shear_angle:.4g}°"
             )
-    mesh = r.mesh
-    method = r.method
-    if mesh:
-        method = f"{mesh.cells:,} {mesh.cell}s of degree {mesh.degree}, {mesh.dofs:,} unknowns"
-    notes.append(f"Estimated error {r.error:.1e} ({method})")
+    if r.mesh:
+        notes.append(accuracy(r.error, r.mesh))
     at = "each material's own ν" if r.nu is None else f"ν = {r.nu:g}"
     columns = ("Definition", *(f"κ_{axis}" for axis in axes), "")
     return Table(f"Shear correction factors, for {at}", columns, rows, notes, (0, len(axes) + 1))

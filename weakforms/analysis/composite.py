@@ -1,0 +1,98 @@
+"""The results of a connected section of several materials, or of an orthotropic one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geometry.curves import Array, as_point
+from geometry.section import Section
+from weakforms.analysis import media
+from weakforms.analysis.continuum import Continuum, Medium
+from weakforms.analysis.homogeneous import geometric_result, result_of
+from weakforms.analysis.result import Result, as_matrix, scaled
+from weakforms.analysis.rigidities import rigidities
+from weakforms.analysis.saint_venant import SaintVenant
+from weakforms.analysis.stiffness import centres_of, solid_mesh_info, transfer
+from weakforms.fem import control
+from weakforms.fem.settings import Settings
+from weakforms.kappa.builtin import ENERGY
+from weakforms.kappa.definition import Definition, Factors
+
+
+def analyse_composite(
+    section: Section, definitions: tuple[Definition, ...], settings: Settings
+) -> Result:
+    """J and Cw stay geometric, so the outline is solved once by itself and once with its moduli."""
+    elastic = (_scalar if media.has_one_nu(section) else _three_dimensional)(section, settings)
+    geometric = geometric_result(section, settings)
+    others = [definition.name for definition in definitions if definition != ENERGY]
+    lacking = (
+        f"kappa by {', '.join(others)} does not exist: it is defined for one isotropic material"
+    )
+    names = ("area", "centroid", "Iy", "Iz", "Iyz", "principal_angle", "Iu", "Iv", "J", "Cw")
+    return replace(
+        elastic,
+        **{name: getattr(geometric, name) for name in names},
+        pilkey_shear_centre=None,
+        kappa={**elastic.kappa, **dict.fromkeys(others, Factors())},
+        error=max(elastic.error, geometric.error),
+        warnings=(*elastic.warnings, *geometric.warnings, *[lacking] * bool(others)),
+    )
+
+
+def _scalar(section: Section, settings: Settings, *, flexure: bool = True) -> Result:
+    ratio = media.poisson(section)
+    problem = SaintVenant(media.weighted_body(section), (ratio,) * flexure, (ENERGY,))
+    estimated = control.solve(problem, settings)
+    result = result_of(section, estimated, ratio, estimated.solution.warping.stored())
+    assert result.Cw is not None
+    GJ, ECw = (
+        result.J * max(media.shear_moduli(section)),
+        result.Cw * max(media.axial_moduli(section)),
+    )
+    found = rigidities(section, GJ, ECw, result.kappa.get("energy", Factors()))
+    return replace(result, rigidities=found)
+
+
+def _three_dimensional(section: Section, settings: Settings) -> Result:
+    medium = Medium.of(section)
+    estimated = control.solve(Continuum(medium), settings)
+    solution, axes = estimated.solution, medium.body.moments.principal_axes
+    shear_centre = centres_of(solution.compliance)["shear_centre"]
+    shift = transfer(shear_centre, (0, 0))
+    compliance = (shift.T @ solution.compliance @ shift)[1:3, 1:3]
+
+    def along(matrix: Array) -> Array:
+        return np.r_[np.diag(matrix), np.diag(axes @ matrix @ axes.T)]
+
+    GAs, GA = 1 / along(compliance), along(solution.GA)
+    kappa = Factors(*(GAs / GA).tolist())
+    # Torsion of isotropic materials is a scalar problem whatever their ν, and gives ECw.
+    is_isotropic = media.isotropic_materials(section) is not None
+    torsion = _scalar(section, settings, flexure=False) if is_isotropic else None
+    found = rigidities(
+        section,
+        GJ=medium.modulus / float(solution.compliance[3, 3]),
+        ECw=torsion.rigidities.ECw if torsion and torsion.rigidities else None,
+        kappa=kappa,
+        GA=medium.modulus * float(GA[:2].mean()),
+    )
+    lacking = ("y0, z0" if is_isotropic else "ECw, y0, z0") + " and Pilkey's shear centre"
+    return replace(
+        torsion or geometric_result(section, settings),
+        shear_centre=as_point(medium.body.origin + shear_centre),
+        y0=None,
+        z0=None,
+        nu=None,
+        alpha=as_matrix(compliance * np.sqrt(np.outer(GA[:2], GA[:2]))),
+        kappa={"energy": kappa},
+        rigidities=replace(found, GAs=scaled(Factors(*GAs.tolist()), medium.modulus)),
+        error=max(estimated.error, torsion.error if torsion else 0.0),
+        mesh=solid_mesh_info(solution),
+        warnings=(
+            *estimated.warnings,
+            *(torsion.warnings if torsion else ()),
+            f"these materials need the three-dimensional solve, in which {lacking} do not exist",
+        ),
+        _fields=None,
+    )

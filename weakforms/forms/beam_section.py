@@ -1,0 +1,54 @@
+"""Saint-Venant's problem in three dimensions: Dong, Alpdogan and Taciroglu's (9) to (15).
+
+A state is a warping w, its rate along the beam, and the beam's six strains e, which are the
+rates of its translations and rotations.
+"""
+
+from collections.abc import Sequence
+
+from ufl import Form, as_matrix, as_vector, dot, dx
+from ufl.core.expr import Expr
+
+from weakforms.forms.elasticity import B, S, rigid, work
+
+
+def strain(w: Expr, rate: Expr, e: Expr, r: Expr) -> Expr:
+    """(11), before C."""
+    return B(w) + S(rate + rigid(e, r))
+
+
+def stiffness(w: Expr, v: Expr, *, C: Expr) -> Form:
+    """K3 of (1). Its nullspace is the three translations and the twist."""
+    return work(C, B(w), B(v)) * dx
+
+
+def load(v: Expr, *, rate: Expr, e: Expr, e_rate: Expr, C: Expr, r: Expr) -> Form:
+    """Equilibrium is ∫ σ · B v = ∫ ∂σ/∂x · S v. These are the terms that do not hold w."""
+    strain_rate = B(rate) + S(rigid(e_rate, r))
+    return (work(C, strain_rate, S(v)) - work(C, S(rate + rigid(e, r)), B(v))) * dx
+
+
+def rigid_part(v: Expr, *, motion: Expr, r: Expr) -> Form:
+    """Zero for every warping, in the nullspace's four motions."""
+    return dot(rigid(motion, r), v) * dx
+
+
+def integrands(
+    *, w: Sequence[Expr], rate: Sequence[Expr], e: Expr, C: Expr, r: Expr
+) -> dict[str, Expr]:
+    """Each state's resultants N, Qy, Qz, T, My and Mz, as in (13), and their mutual energies."""
+    y, z = r
+    strains = [strain(w[i], rate[i], e[i, :], r) for i in range(len(w))]
+    stresses = [dot(C, epsilon) for epsilon in strains]
+    resultants = [[s[0], s[5], s[4], y * s[4] - z * s[5], z * s[0], -y * s[0]] for s in stresses]
+    pairs = [(i, j) for i in range(len(w)) for j in range(i + 1)]
+    return {
+        "resultants": as_matrix(resultants),
+        "lower_energies": as_vector([dot(stresses[i], strains[j]) for i, j in pairs]),
+        "GA": as_matrix([[C[5, 5], C[5, 4]], [C[4, 5], C[4, 4]]]),
+    }
+
+
+def energy(*, w: Expr, rate: Expr, e: Expr, C: Expr, r: Expr) -> dict[str, Expr]:
+    epsilon = strain(w, rate, e, r)
+    return {"energy": work(C, epsilon, epsilon)}

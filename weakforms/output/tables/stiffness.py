@@ -1,0 +1,31 @@
+"""The tables of a 6×6 analysis."""
+
+import math
+
+from geometry.moments import moments
+from weakforms.analysis.result import Matrix
+from weakforms.analysis.stiffness import ORDER, Stiffness
+from weakforms.output.table import Table, accuracy, number, point
+
+
+def tables(r: Stiffness) -> list[Table]:
+    size = moments(r.section.regions).gyration_radius
+    where = f"about {point(r.about, size)}" + f", in axes turned by {r.angle:g}°" * bool(r.angle)
+    found = [_matrix(f"{r.section.name or 'Section'}: stiffness {where}", r.stiffness, r.error)]
+    if r.mass:
+        found.append(_matrix(f"Mass per length {where}", r.mass, 1e-12))
+    centres = [
+        ("tension", point(r.tension_centre, size, r.error), "N here causes no curvature"),
+        ("shear", point(r.shear_centre, size, r.error), "a shear force here causes no twist"),
+        ("mass", point(r.mass_centre, size), ""),
+    ]
+    notes = [accuracy(r.error, r.mesh)]
+    return [*found, Table("Centres", ("Centre", "(y, z)", ""), centres, notes, (0, 2))]
+
+
+def _matrix(title: str, matrix: Matrix, error: float) -> Table:
+    rows = [
+        [name] + [number(x, 6, error * math.sqrt(row[i] * matrix[j][j])) for j, x in enumerate(row)]
+        for i, (name, row) in enumerate(zip(ORDER, matrix, strict=True))
+    ]
+    return Table(title, ("", *ORDER), rows)
