@@ -17,7 +17,7 @@ LOW_ORDER, HIGH_ORDER = 8, 12  # nodes on a panel
 MAX_PANELS = 600  # the dense matrices then take 1.3 GB
 _CHEAP_PANELS = 120  # up to here, two more digits than were asked for take a moment
 _SAFETY = 3  # a crack's error falls only as order⁻², which leaves 0.8 of the difference
-_NOISE = 20  # times the round-off, below which an error is not worth refining for
+_NOISE = 2  # times the round-off, below which an error is not worth refining for
 _USELESS = 0.02  # a larger difference is no longer a trustworthy estimate
 
 type Distance = Callable[[Solution, Solution], float]
@@ -109,7 +109,9 @@ def _attempt(panels: Panels, distance: Distance) -> Estimated:
 def _round_off(panels: Panels, solution: Solution) -> float:
     """J is Ip less an integral, and the equations of a thin wall lose its length over its width."""
     perimeter = float(panels.lengths().sum())  # times Ip / A, which is 1
-    return 1e-11 + 1e-15 * perimeter / solution.J if solution.J > 0 else math.inf
+    # On a flat section α1 is huge, and Cowper's Δ cancels it: one more such factor is lost.
+    flatness = 1 + math.sqrt(np.abs(solution.alpha1).max()) / 100
+    return 1e-11 + 1e-15 * flatness * perimeter / solution.J if solution.J > 0 else math.inf
 
 
 def _finer(panels: Panels, estimated: Estimated, aim: float, most: int) -> Panels | None:
