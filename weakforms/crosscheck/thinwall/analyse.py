@@ -1,0 +1,123 @@
+"""From a section's median lines and a load to the result of thin-walled theory."""
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from types import MappingProxyType
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from geometry.curves import Array, Point, as_point, cross
+from geometry.moments import moments
+from geometry.section import Section
+from weakforms.analysis.result import area_properties, as_matrix
+from weakforms.crosscheck.boundary import free_boundary, loop_labels, require_one_material
+from weakforms.crosscheck.thinwall.network import Network
+from weakforms.crosscheck.thinwall.result import ThinWalled, WallFlow
+from weakforms.crosscheck.thinwall.theory import TO_SERIES, Theory
+from weakforms.errors import InputError
+from weakforms.kappa.definition import Factors
+
+_THICKEST = 0.5  # of the least radius of gyration: a square tube's t is then a fifth of its side
+_NEGLIGIBLE = 0.05
+_LARGEST_LOAD = 1e100
+
+
+def thinwall(
+    section: Section, *, Qy: float = 0, Qz: float = 0, T: float = 0, through: Point | None = None
+) -> ThinWalled:
+    """A section's constants from its median lines, and the shear flow of a load.
+
+    The force (Qy, Qz) acts at the point `through`, or else at the shear centre. T adds a torque.
+    """
+    _check_load(Qy, Qz, T, through)
+    if not section.walls:
+        raise InputError(
+            "this section has no median lines; give it as [[walls]] or as a thin-walled shape"
+        )
+    require_one_material(section, "thin-walled theory")
+    theory = Theory(Network(section.walls))
+    own, alpha = theory.moments, theory.alpha()
+    shear_centre = own.centroid + theory.shear_centre
+    point = shear_centre if through is None else np.array(through, dtype=float)
+    force = np.array([Qy, Qz], dtype=float)
+    torque = T + float(cross(point - shear_centre, force))
+    y, z, u, v = (float(1 / (n @ alpha @ n)) for n in (*np.eye(2), *own.principal_axes))
+    return ThinWalled(
+        section=section,
+        **area_properties(own),
+        J=theory.J,
+        Cw=theory.warping_constant(),
+        shear_centre=as_point(shear_centre),
+        kappa=MappingProxyType({"energy": Factors(y, z, u, v)}),
+        alpha=as_matrix(alpha),
+        cells=theory.network.cells.shape[1],
+        Qy=float(Qy),
+        Qz=float(Qz),
+        T=float(T),
+        through=as_point(point),
+        torque=float(torque),
+        walls=tuple(_wall_flows(theory, force, torque / theory.J)),
+        warnings=(*section.warnings, *_doubts(section, theory)),
+    )
+
+
+def _check_load(Qy: float, Qz: float, T: float, through: Point | None) -> None:
+    values = [("Qy", Qy), ("Qz", Qz), ("T", T)]
+    if through is not None:
+        if np.shape(through) != (2,):
+            raise InputError(f"through = {through!r} is not a point (y, z)")
+        values += [("through", value) for value in through]
+    for name, value in values:
+        if not (isinstance(value, Real) and abs(value) < _LARGEST_LOAD):
+            raise InputError(f"{name} = {value} must be a number below {_LARGEST_LOAD:g} in size")
+
+
+def _wall_flows(theory: Theory, force: Array, twist: float) -> Iterator[WallFlow]:
+    flows = np.tensordot(force, theory.unit_flows, 1) + twist * theory.twist_flow
+    forces = np.column_stack([theory.along(flows * theory.tangent[..., i]) for i in range(2)])
+    for index, wall in enumerate(theory.network.walls):
+        is_open, length = bool(theory.network.is_open[index]), float(theory.length[index])
+        series = legendre.legtrim(flows[index] @ TO_SERIES, 1e-13 * np.abs(flows[index]).max())
+        # The peak is at an end or at a root of the slope; surplus candidates do no harm.
+        candidates = np.clip([-1, 1, *legendre.legroots(legendre.legder(series)).real], -1, 1)
+        sizes = np.abs(legendre.legval(candidates, series))
+        tau_twist = abs(twist) * wall.t * is_open
+        yield WallFlow(
+            start=wall.median.start,
+            end=wall.median.end,
+            t=wall.t,
+            length=length,
+            in_cell=not is_open,
+            force=as_point(forces[index]),
+            tau_twist=tau_twist,
+            tau_max=float(sizes.max()) / wall.t + tau_twist,
+            s_max=length * (float(candidates[sizes.argmax()]) + 1) / 2,
+            _median=wall.median,
+            _series=tuple(series.tolist()),
+        )
+
+
+def _doubts(section: Section, theory: Theory) -> Iterator[str]:
+    """Signs that the median lines are a poor model of the solid section."""
+    own, network = theory.moments, theory.network
+    radius = math.sqrt(np.linalg.eigvalsh(own.tensor)[0] / own.area)
+    neglected = theory.strip_J[~network.is_open].sum() / theory.J
+    excess = moments(section.regions).area / own.area - 1
+    thick = "the walls are too thick for thin-walled theory"
+    if theory.t.max() > _THICKEST * radius:
+        yield f"{thick}: t = {theory.t.max():g}, and the least radius of gyration is {radius:.3g}"
+    elif neglected > _NEGLIGIBLE:
+        yield f"{thick}: the cells' own t³ terms, which it leaves out, are {neglected:.0%} of J"
+    if abs(excess) > _NEGLIGIBLE:
+        yield (
+            f"the solid section's area differs by {excess:+.0%} from that of the walls; "
+            "thin-walled theory sees no fillets or overlaps"
+        )
+    holes, cells = len(set(loop_labels(free_boundary(section)))) - 1, network.cells.shape[1]
+    if holes != cells:
+        yield (
+            f"closed cells: the median lines make {cells} and the solid section has {holes}; "
+            "thin-walled theory joins walls only where their median lines meet"
+        )

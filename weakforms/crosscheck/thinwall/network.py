@@ -1,0 +1,83 @@
+"""Median lines as a graph: walls from joint to joint, a spanning tree, and the closed cells."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from geometry.curves import Array, Point
+from geometry.errors import InputError, place
+from geometry.repair.laying import ROUND_OFF
+from geometry.repair.noding import Extent, Snap, node
+from geometry.section import Wall
+
+MAX_WALLS = 5000  # the cells' equations are dense
+
+
+class Network:
+    """Walls keep their order and direction, and are cut wherever they meet."""
+
+    def __init__(self, walls: Sequence[Wall]) -> None:
+        _check_count(walls)
+        self.walls = _cut(walls)
+        _check_count(self.walls)
+        joints: dict[Point, int] = {}
+        ends = [p for wall in self.walls for p in (wall.median.start, wall.median.end)]
+        indices = np.array([joints.setdefault(point, len(joints)) for point in ends])
+        self.start, self.end = indices[::2], indices[1::2]
+        self._is_tree = self._spanning_tree(list(joints))
+
+        # What each wall's flow brings to each joint. The first joint's balance is implied.
+        count = len(self.walls)
+        signs, columns = np.tile([-1.0, 1.0], count), np.repeat(np.arange(count), 2)
+        incidence = csc_array((signs, (indices, columns)))[1:]
+        self._tree = splu(incidence[:, self._is_tree])
+
+        # Each wall outside the tree closes one cell: a unit flow round it is a column of ±1 and 0.
+        self.cells = np.zeros((count, count - len(joints) + 1))
+        self.cells[~self._is_tree] = np.eye(self.cells.shape[1])
+        self.cells[self._is_tree] = np.rint(
+            self._tree.solve(-incidence[:, ~self._is_tree].toarray())
+        )
+        self.is_open = ~self.cells.any(axis=1)
+
+    def _spanning_tree(self, joints: list[Point]) -> NDArray[np.bool_]:
+        part = np.arange(len(joints))
+        is_tree = np.zeros(len(self.walls), dtype=bool)
+        for wall, (start, end) in enumerate(zip(self.start, self.end, strict=True)):
+            if part[start] != part[end]:
+                part[part == part[end]], is_tree[wall] = part[start], True
+        if (apart := part != part[0]).any():
+            raise InputError(
+                f"the wall at {place(joints[apart.argmax()])} is not joined to the one at "
+                f"{place(joints[0])}; thin-walled theory needs median lines that meet"
+            )
+        return is_tree
+
+    def balancing_flows(self, gains: Array) -> Array:
+        """With every cell cut open: the flow at each wall's start, if it gains this along it."""
+        arriving = np.bincount(self.end, gains, minlength=self._is_tree.sum() + 1)
+        flows = np.zeros(len(self.walls))
+        flows[self._is_tree] = self._tree.solve(-arriving[1:])
+        return flows
+
+    def start_values(self, rises: Array) -> Array:
+        """At each wall's start, the value of a continuous function that rises this much on each."""
+        return np.append(0.0, self._tree.solve(rises[self._is_tree], "T"))[self.start]
+
+
+def _check_count(walls: Sequence[Wall]) -> None:
+    if len(walls) > MAX_WALLS:
+        raise InputError(f"{len(walls):,} walls are more than the limit of {MAX_WALLS:,}")
+
+
+def _cut(walls: Sequence[Wall]) -> list[Wall]:
+    snap = Snap(Extent.of(wall.median for wall in walls).fraction(ROUND_OFF))
+    edges = node(((wall.median, index) for index, wall in enumerate(walls)), snap)
+    for edge in edges:
+        if len(edge.uses) > 1:
+            ends = f"{place(edge.curve.start)} to {place(edge.curve.end)}"
+            raise InputError(f"two walls lie on each other from {ends}")
+    return [Wall(edge.curve, walls[edge.uses[0][0]].t) for edge in edges]

@@ -1,0 +1,107 @@
+"""The result of thin-walled theory."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
+
+from geometry.curves import Array, Curve, Point
+from geometry.section import Section
+from weakforms.analysis.result import FORMAT, Matrix, Shown, plain
+from weakforms.errors import InputError
+from weakforms.kappa.definition import Factors
+
+if TYPE_CHECKING:
+    from weakforms.output.files import PathLike
+
+_STATIONS = 11  # along each wall, in JSON
+
+
+@dataclass(frozen=True, kw_only=True)
+class WallFlow:
+    """A wall from joint to joint. Flow and stress are positive from its start to its end."""
+
+    start: Point
+    end: Point
+    t: float
+    length: float
+    in_cell: bool
+    force: Point  # the resultant of its flow
+    tau_twist: float  # ± this on the two faces of an open wall, and 0 in a cell
+    tau_max: float  # the largest |q| / t, plus `tau_twist`
+    s_max: float  # where that is
+    _median: Curve = field(repr=False)
+    _series: tuple[float, ...] = field(repr=False)
+
+    def q(self, s: ArrayLike) -> Array:
+        """The shear flow at distances `s` from the start."""
+        along = 2 * np.asarray(s, dtype=float) / self.length - 1
+        if not (np.abs(along) <= 1 + 1e-9).all():
+            raise InputError(f"s must lie between 0 and the wall's length, {self.length:g}")
+        return legendre.legval(along, self._series)
+
+    def tau(self, s: ArrayLike) -> Array:
+        """The shear stress on the median line."""
+        return self.q(s) / self.t
+
+    def to_dict(self) -> dict[str, Any]:
+        s = np.linspace(0, self.length, _STATIONS)
+        own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        points = self._median.at(s / self.length)
+        return plain(own | {"s": s, "points": points, "q": self.q(s), "tau": self.tau(s)})
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ThinWalled(Shown):
+    """A section's constants by thin-walled theory, and its shear flow under one load."""
+
+    _tables = "thinwall"
+
+    section: Section
+    area: float
+    centroid: Point
+    Iy: float
+    Iz: float
+    Iyz: float
+    principal_angle: float
+    Iu: float
+    Iv: float
+    J: float
+    Cw: float
+    shear_centre: Point
+    kappa: Mapping[str, Factors]
+    alpha: Matrix
+    cells: int
+    Qy: float
+    Qz: float
+    T: float
+    through: Point
+    torque: float  # about the shear centre: T, and the moment of the force
+    walls: tuple[WallFlow, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def tau_max(self) -> float:
+        """The largest shear stress in any wall. Corners raise the true stress above it."""
+        return max(wall.tau_max for wall in self.walls)
+
+    def plot(self, path: PathLike) -> None:
+        """Save the shear-flow diagram as PNG, SVG or PDF."""
+        from weakforms.output.shear_flow import save
+
+        save(self, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys and values that `weakforms thinwall --json` prints."""
+        names = [f.name for f in fields(self) if f.name != "section"]
+        return {
+            "format": FORMAT,
+            "name": self.section.name,
+            "unit": self.section.unit,
+            **{name: plain(getattr(self, name)) for name in (*names, "tau_max")},
+        }

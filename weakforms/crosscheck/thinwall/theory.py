@@ -1,0 +1,91 @@
+"""Shear flow in thin walls: Mansour's q = V Q / I without symmetry, and Bredt's cells.
+
+A function along the walls is an array with a row for each wall and a column for each Gauss point.
+The flow q = τ t is positive from a wall's start to its end.
+"""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from geometry.curves import Array, Placement, as_point, cross
+from geometry.moments import Moments
+from weakforms.crosscheck.thinwall.network import Network
+from weakforms.errors import InputError
+
+_ORDER = 24  # exact on a line, and to round-off on a whole circle
+_NODES, _WEIGHTS = legendre.leggauss(_ORDER)
+TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1)).T  # values → Legendre series
+_RUNNING = legendre.legval(_NODES, legendre.legint(TO_SERIES.T, lbnd=-1))
+
+
+class Theory:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.t = np.array([[wall.t] for wall in network.walls])
+        origin = network.walls[0].median.start
+        shift = Placement(offset=(-origin[0], -origin[1]))
+        medians = [wall.median.placed(shift) for wall in network.walls]
+        points = np.array([median.at((_NODES + 1) / 2) for median in medians])
+        velocity = np.array([median.velocity((_NODES + 1) / 2) for median in medians])
+        self.length = np.hypot(*velocity[:, 0].T)
+        self.tangent = velocity / self.length[:, None, None]
+        self._ds = np.outer(self.length, _WEIGHTS / 2)
+        self._dA = self.t * self._ds
+
+        area = float(self._dA.sum())
+        centre = np.tensordot(self._dA, points) / area
+        self.r = points - centre
+        (Iz, Iyz), (_, Iy) = np.einsum("wn,wni,wnj->ij", self._dA, self.r, self.r).tolist()
+        blur = 1e-15 * np.abs(origin).max() / self.length.min()
+        self.moments = Moments(area, as_point(origin + centre), Iy, Iz, Iyz, 1e-9 + float(blur))
+        least, most = np.linalg.eigvalsh(self.moments.tensor)
+        if least <= 1e-10 * most:
+            raise InputError(
+                "the walls lie on one line, and thin-walled theory carries no shear across it"
+            )
+
+        cells = network.cells
+        self._flexibility = cells.T @ (self.length[:, None] / self.t * cells)  # ∮ ds / t
+        self._lever = cross(self.r, self.tangent)
+        # Bredt: round each cell, ∮ q / t ds is twice the enclosed area, for a unit rate of twist.
+        self.twist_flow = self._circulating(self.along(self._lever))
+        self.strip_J = self.length * self.t[:, 0] ** 3 / 3  # of each wall by itself
+        self.J = self._torque(self.twist_flow) + float(self.strip_J[network.is_open].sum())
+
+        self.unit_flows = np.array([self._bending_flow(force) for force in np.eye(2)])
+        about_y, about_z = map(self._torque, self.unit_flows)
+        self.shear_centre = np.array([about_z, -about_y])  # from the centroid
+
+    def along(self, values: Array) -> Array:
+        """∫ values ds on each wall."""
+        return (values * self._ds).sum(axis=1)
+
+    def _running(self, values: Array) -> Array:
+        """∫ values ds from each wall's start."""
+        return values @ _RUNNING * self.length[:, None] / 2
+
+    def _torque(self, flow: Array) -> float:
+        return float(self.along(flow * self._lever).sum())
+
+    def _circulating(self, slips: Array) -> Array:
+        """The flows round the cells whose ∮ q / t ds match the sums of the walls' `slips`."""
+        cells = self.network.cells
+        return (cells @ np.linalg.solve(self._flexibility, cells.T @ slips))[:, None]
+
+    def _bending_flow(self, force: Array) -> Array:
+        """dq/ds = −t dσ/dx, the joints balance, and no cell twists."""
+        slope = -self.t * (self.r @ np.linalg.solve(self.moments.tensor, force))
+        cut_open = self.network.balancing_flows(self.along(slope))[:, None] + self._running(slope)
+        return cut_open - self._circulating(self.along(cut_open / self.t))
+
+    def alpha(self) -> Array:
+        """α_ij = A ∫ τ_i τ_j dA, for unit forces along y and z."""
+        tau = self.unit_flows / self.t
+        return self.moments.area * np.einsum("wn,iwn,jwn->ij", self._dA, tau, tau)
+
+    def warping_constant(self) -> float:
+        """∫ ω² dA, with ω the sectorial coordinate about the shear centre, less the cells' slip."""
+        slope = self.twist_flow / self.t - cross(self.r - self.shear_centre, self.tangent)
+        omega = self.network.start_values(self.along(slope))[:, None] + self._running(slope)
+        omega -= (omega * self._dA).sum() / self.moments.area
+        return float((omega**2 * self._dA).sum())
