@@ -1,0 +1,55 @@
+"""Finite elements tend to thin-walled theory as the walls thin, with and without cells."""
+
+import math
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import weakforms as wf
+
+SHAPES = {
+    "lipped channel": lambda t: wf.shapes.lipped_c(h=1, b=0.6, lip=0.25, t=t),
+    "three-cell girder": lambda t: wf.shapes.box_girder(
+        h=1, b=5, b_bottom=2.4, b_top=3, t_top=t, t_bottom=t, tw=t, cells=3
+    ),
+}
+THICKNESSES = (0.1, 0.03, 0.01, 0.003)  # over the height
+
+
+def differences(section):
+    """Classical shear flows know no Poisson's ratio, so the finite elements take ν = 0."""
+    solid, thin = wf.analyse(section, nu=0, tol=1e-6), wf.thinwall(section)
+    radius = math.sqrt((solid.Iy + solid.Iz) / solid.area)
+    return {
+        "J": abs(thin.J / solid.J - 1),
+        "Cw": abs(thin.Cw / solid.Cw - 1),
+        "shear centre": math.dist(thin.shear_centre, solid.shear_centre) / radius,
+        "κ_y": abs(thin.kappa["energy"].y / solid.kappa_y - 1),
+        "κ_z": abs(thin.kappa["energy"].z / solid.kappa_z - 1),
+    }
+
+
+def main(output: Path = Path(__file__).parent / "output"):
+    output.mkdir(parents=True, exist_ok=True)
+    figure, found = Figure(figsize=(10, 4.2), layout="constrained"), {}
+    for axes, (name, shape) in zip(figure.subplots(1, 2, sharey=True), SHAPES.items(), strict=True):
+        rows = [differences(shape(t)) for t in THICKNESSES]
+        found[name] = {key: [row[key] for row in rows] for key in rows[0]}
+        print(f"\n{name}: thin-walled theory's relative difference from finite elements")
+        print(f"{'t/h':>6}" + "".join(f"{key:>14}" for key in rows[0]))
+        for t, row in zip(THICKNESSES, rows, strict=True):
+            print(f"{t:6g}" + "".join(f"{value:14.1e}" for value in row.values()))
+        for key, values in found[name].items():
+            axes.loglog(THICKNESSES, values, "o-", label=key)
+        axes.loglog(THICKNESSES, THICKNESSES, ":", color="0.4", label="t / h")
+        axes.set(title=name, xlabel="wall thickness over height")
+    figure.axes[0].set_ylabel("relative difference from finite elements")
+    figure.axes[1].legend()
+    figure.savefig(output / "thin_wall_limit.png", dpi=150)
+    girder = wf.thinwall(SHAPES["three-cell girder"](0.03), Qz=-1, through=(1.5, 0.5))
+    girder.plot(output / "shear_flow.png")
+    return found
+
+
+if __name__ == "__main__":
+    main()

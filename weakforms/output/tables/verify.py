@@ -1,0 +1,50 @@
+"""The tables of a verification."""
+
+from weakforms.crosscheck.verify import Comparison, Verification
+from weakforms.output.render import tables_of
+from weakforms.output.table import Table, number
+
+_SCALES = "Differences of the shear centre and of a small Cw are relative to the section's size."
+
+
+def tables(result: Verification) -> list[Table]:
+    if not result.comparisons:
+        return tables_of(result.fem)
+    return [table for table in (_elements(result), _thin_walls(result)) if table]
+
+
+def _elements(r: Verification) -> Table | None:
+    if r.bem is None:
+        return None
+    rows = [
+        (*_values(c, 8, c.allowed), f"{c.difference:+.1e}", "" if c.agrees else "DISAGREE")
+        for c in r.comparisons
+        if c.method == "bem"
+    ]
+    verdict = "agree within" if r.agrees else "DISAGREE by more than"
+    note = f"They {verdict} their estimated errors, {r.fem.error:.1e} and {r.bem.error:.1e}."
+    title = f"{r.fem.section.name or 'Section'}: finite and boundary elements, for ν = {r.fem.nu:g}"
+    columns = ("Quantity", "finite elements", "boundary elements", "difference", "")
+    return Table(title, columns, rows, [_SCALES, note])
+
+
+def _thin_walls(r: Verification) -> Table | None:
+    own = [c for c in r.comparisons if c.method == "thinwall"]
+    if not own:
+        return None
+    rows = [
+        (*_values(c, 6, r.fem.error), f"{c.difference:+z.2%}", "" if c.agrees else "too thick")
+        for c in own
+    ]
+    verdict = "thin enough: every" if r.thin_enough else "too thick: not every"
+    note = f"The walls are {verdict} difference is within {own[0].allowed:.0%}."
+    columns = ("Quantity", "finite elements", "thin walls", "difference", "")
+    return Table(
+        f"{r.fem.section.name or 'Section'}: thin-walled theory", columns, rows, [_SCALES, note]
+    )
+
+
+def _values(c: Comparison, digits: int, error: float) -> tuple[str, str, str]:
+    noise = min(error, 1e-6) * c.scale
+    label = c.quantity.replace("kappa ", "κ_").replace("nu =", "ν =")
+    return label, number(c.fem, digits, noise), number(c.value, digits, noise)
