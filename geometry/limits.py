@@ -4,6 +4,8 @@ from geometry.errors import InputError
 
 FILE_BYTES = 100_000_000
 VERTICES = 200_000
+TABLE_LINES = 1_100_000  # a whole spreadsheet, with its empty rows
+LINE_LENGTH = 20_000
 BLOCK_DEPTH = 32
 SPLINE_DEGREE = 25
 FIT_POINTS = 2_000  # of one spline that has no control points

@@ -1,7 +1,5 @@
 """DXF drawings: which entities of the model space make the section."""
 
-import io
-import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,20 +9,18 @@ from typing import Any
 
 import ezdxf
 import numpy as np
-from ezdxf import recover
-from ezdxf.audit import AuditError
+import shapely
 from ezdxf.math import Matrix44
 
 from geometry import limits
-from geometry.curves import Array
-from geometry.errors import InputError, located, unknown
+from geometry.curves import Array, Line
+from geometry.errors import InputError, located, place, unknown
 from geometry.readers.dxf_curves import KINDS, Projector
+from geometry.readers.dxf_document import one_line, open_document
 from geometry.readers.planes import plane_axes
-from geometry.readers.text import decode, marked_encoding
-from geometry.repair.contours import Stroke, from_strokes
+from geometry.repair.contours import from_strokes
+from geometry.repair.strokes import Stroke
 from geometry.section import Section
-
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or its remarks go to stderr
 
 _UNITS = {
     1: "in",
@@ -43,6 +39,11 @@ _ANNOTATION = re.compile(
     "|WIPEOUT|ACAD_TABLE|OLE2FRAME|SOLID"
 )
 _BROKEN_LINE = re.compile("CENTER|DASH|HIDDEN|PHANTOM|DIVIDE|ACAD_ISO", re.IGNORECASE)
+_DRAFTING_LAYER = re.compile(
+    r"(?<![a-z])(dims?|dimensions?|bema(ss|ß)ung|text|anno(tations?)?|hatch(ing)?|schraffur"
+    r"|cent(er|re).?lines?|title(.?block)?|border)(?![a-z])",
+    re.IGNORECASE,
+)
 _DRAFTING_BLOCKS = ("*D", "*X", "*T")  # dimensions, old hatches and tables
 
 
@@ -59,7 +60,7 @@ class _Placed:
 
 
 def read_dxf(path: Path, data: bytes, layers: Sequence[str], gap: float | None) -> Section:
-    document, notes = _document(path, data)
+    document, notes = open_document(path, data)
     try:
         _weigh(document, document.modelspace(), {}, ())
         everything = list(_walk(document, document.modelspace(), Matrix44(), "0", False))
@@ -67,7 +68,7 @@ def read_dxf(path: Path, data: bytes, layers: Sequence[str], gap: float | None) 
     except InputError:
         raise
     except (ezdxf.DXFError, ArithmeticError, ValueError, TypeError, AttributeError) as error:
-        raise InputError(f"the drawing is damaged: {_one_line(error)}") from None
+        raise InputError(f"the drawing is damaged: {one_line(error)}") from None
     strokes, points = _strokes(chosen, np.eye(3)[:2])
     plane = plane_axes(points)
     if plane is None:
@@ -75,41 +76,28 @@ def read_dxf(path: Path, data: bytes, layers: Sequence[str], gap: float | None) 
     elif plane[1]:
         strokes, _ = _strokes(chosen, plane[0])
         notes += plane[1]
-    section = from_strokes(strokes, gap)
+    try:
+        section = from_strokes(strokes, gap)
+    except InputError as error:
+        used = dict.fromkeys(repr(placed.layer) for placed in chosen)
+        among = f" (the layers read: {', '.join(used)})" if len(used) > 1 else ""
+        raise InputError(f"{error}{among}") from None
+    notes += _frame(section, everything)
     unit = _UNITS.get(document.header.get("$INSUNITS", 0))
     return replace(section, unit=unit, warnings=(*notes, *section.warnings))
 
 
-def _document(path: Path, data: bytes) -> tuple[Any, list[str]]:
-    if data.startswith(b"AC10"):
-        raise InputError("this is a DWG file; save it as DXF")
-    binary = data.startswith(b"AutoCAD Binary DXF")
-    text = "" if binary else decode(data).lstrip("\n")
-    limits.check_vertex_count(len(re.findall(r"\n *10\n", text)) // 5)
-    try:
-        if not binary and (marked_encoding(data) or _is_utf8(data)):
-            return ezdxf.read(io.StringIO(text)), []
-        return ezdxf.readfile(path), []  # it knows the header's code page
-    except Exception as error:  # ezdxf raises nearly any kind on a damaged file
-        fault = InputError(f"not a readable DXF file: {_one_line(error)}")
-    if not text.rstrip().endswith("EOF"):  # cut short, so a hole may be missing
-        raise fault
-    try:
-        document, audit = recover.read(io.BytesIO(text.encode()))
-    except Exception:
-        raise fault from None
-    guesses = (AuditError.INVALID_FLOATING_POINT_VALUE, AuditError.INVALID_INTEGER_VALUE)
-    if audit.has_errors or any(fix.code in guesses for fix in audit.fixes):
-        raise fault
-    return document, ["the file is damaged and was recovered: check the section's picture"]
-
-
-def _is_utf8(data: bytes) -> bool:
-    return data.decode(errors="ignore").encode() == data
-
-
-def _one_line(error: Exception) -> str:
-    return " ".join(str(error).split())[:200] or type(error).__name__
+def _frame(section: Section, everything: list[_Placed]) -> list[str]:
+    """A warning if a four-sided plate with holes has writing on it, as a sheet's frame would."""
+    texts = [p for p in everything if p.entity.dxftype() in ("TEXT", "MTEXT")]
+    spots = [p.matrix.transform(p.entity.dxf.get("insert", (0, 0))).xyz[:2] for p in texts]
+    for region in section.regions if spots else ():
+        if region.holes and [type(curve) for curve in region.outline] == [Line] * 4:
+            plate = shapely.Polygon([curve.start for curve in region.outline])
+            if shapely.contains_xy(plate, spots).any():
+                corner = place(region.outline[0].start)
+                return [f"the contour at {corner} may be the sheet's frame, but counts as material"]
+    return []
 
 
 def _inserts_geometry(entity: Any) -> bool:
@@ -193,9 +181,18 @@ def _choose(
             passed["drawn dashed or as centre lines"] += 1
         else:
             chosen.append(placed)
+    plain = [placed for placed in chosen if not _DRAFTING_LAYER.search(placed.layer)]
+    if plain and not wanted:
+        named = (placed.layer for placed in chosen if _DRAFTING_LAYER.search(placed.layer))
+        passed.update(f"on the layer {layer!r}, by its name" for layer in named)
+        chosen = plain
     skipped = [f"passed over {count} entities {why}" for why, count in passed.items()]
     if not chosen:
-        raise InputError("; ".join(["the model space has no lines or curves to read", *skipped]))
+        raise InputError(
+            "; ".join(
+                ["the model space has no lines or curves (text and hatches are not read)", *skipped]
+            )
+        )
     notes += skipped
     used = dict.fromkeys(repr(placed.layer) for placed in chosen)
     if len(used) > 1 and not wanted:
@@ -222,7 +219,7 @@ def _strokes(chosen: list[_Placed], axes: Array) -> tuple[list[Stroke], Array]:
             except InputError:
                 raise
             except (ezdxf.DXFError, ArithmeticError, ValueError, TypeError, IndexError) as error:
-                raise InputError(f"it is damaged: {_one_line(error)}") from None
+                raise InputError(f"it is damaged: {one_line(error)}") from None
     if not projector.seen:
         raise InputError("the model space has no lines or curves to read")
     return strokes, np.array(projector.seen)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geometry import limits
 from geometry.errors import InputError, located
 from geometry.outlines import polygon
 from geometry.readers.drawings import SECTION_FILES, from_text, read_drawing
@@ -52,6 +53,7 @@ def read_data(path: str | os.PathLike[str]) -> dict[str, Any]:
         if suffix not in SECTION_FILES:
             raise InputError("not a section file, which ends in .toml or .json")
         text = decode(load(Path(path)))
+        limits.check_vertex_count(text.count("[") * 2 // 3)  # before the slow parse; holes add some
         try:
             if suffix == ".json":
                 data = json.loads(text, object_pairs_hook=_without_repeats)

@@ -17,12 +17,14 @@ from pathlib import Path
 
 from geometry import limits
 from geometry.errors import InputError
+from geometry.readers.text import decode, trimmed
 from geometry.section import Section
 
 
 def read_with_gmsh(path: Path, data: bytes, kind: str, groups: Sequence[str]) -> Section:
     """`kind` is "msh", "step" or "geo"; the caller has checked that a script may run."""
-    data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
+    if kind != "geo" and not re.match(rb"\$MeshFormat\s+\S+ 1 ", data):  # 1: a binary mesh
+        data = trimmed(decode(data).lstrip()).encode()
     if kind == "msh" and not re.match(rb"\$MeshFormat\r?\n", data):
         raise InputError("not a gmsh mesh: it does not begin with $MeshFormat")
     if kind == "step" and not data.startswith(b"ISO-10303-21"):

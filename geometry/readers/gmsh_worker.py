@@ -16,8 +16,9 @@ from geometry.errors import InputError, located, place, unknown
 from geometry.gmsh_session import gmsh_model
 from geometry.readers.cells import Cells, from_cells
 from geometry.readers.planes import plane_axes
-from geometry.repair.contours import Stroke, from_strokes
+from geometry.repair.contours import from_strokes
 from geometry.repair.filling import Piece, unite
+from geometry.repair.strokes import Stroke
 from geometry.section import Section
 from geometry.splines import line_or_arc, smooth_pieces, through
 

@@ -23,10 +23,11 @@ def is_number(cell: str) -> bool:
     return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None) -> str:
-    """The one mark under which every cell, given with its line, is a number."""
+def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None) -> tuple[str, list[str]]:
+    """The mark under which every cell, given with its line, is a number, and any doubt of it."""
     proof: dict[str, tuple[int, str]] = {}
-    doubts: dict[str, tuple[int, str]] = {}
+    doubts: list[tuple[int, str]] = []
+    whole = False  # whether some cell has no mark at all
     for line, cell in cells:
         marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
         if not marks:
@@ -35,22 +36,28 @@ def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None) -> str
         if len(marks) == 1:
             proof.setdefault(marks[0], (line, cell))
         elif "," in cell or "." in cell:
-            doubts.setdefault("," if "," in cell else ".", (line, cell))
+            doubts.append((line, cell))
+        else:
+            whole = True
     if len(proof) == 2:
         (line, point), (other, comma) = proof["."], proof[","]
         raise InputError(
             f"line {line} has a decimal point ({point}) and line {other} a decimal comma ({comma})"
         )
-    if proof:
-        return next(iter(proof))
-    usual, unusual = ",." if separator == ";" else ".,"
-    if unusual in doubts:
-        line, cell = doubts[unusual]
-        raise InputError(
-            f"line {line}: {cell} is ambiguous, as {unusual!r} may mark decimals or thousands; "
-            f"write {cell}0 or {cell.replace(unusual, '')}"
-        )
-    return usual
+    usual, unusual = (",", ".") if separator == ";" else (".", ",")
+    if proof or not doubts:
+        return next(iter(proof), usual), []
+    for line, cell in doubts:
+        # Tabs come from spreadsheets of any country, which would not pad only some decimals.
+        if unusual in cell or (separator == "\t" and whole and cell.endswith("0")):
+            mark = cell[-4]
+            raise InputError(
+                f"line {line}: {cell} is ambiguous, as {mark!r} may mark decimals or thousands; "
+                f"write {cell}0 or {cell.replace(mark, '')}"
+            )
+    line, cell = doubts[0]
+    note = f"line {line}: {usual!r} in {cell} was read as a decimal mark, not as one of thousands"
+    return usual, [note] if separator in (";", "\t") else []
 
 
 def number(cell: str, mark: str) -> float:

@@ -72,6 +72,8 @@ class _Context:
 def from_dict(data: Mapping[str, Any], *, source: str = "", allow_scripts: bool = False) -> Section:
     """The section that a section file's keys describe. `source` is the file's path."""
     with located(source):
+        if not isinstance(data, Mapping):
+            raise InputError("expected keys and values, such as outline or shape")
         own, rest = _split(plain(data), FileKeys)
         keys = FileKeys(**checked(own, FileKeys))
         materials = {name: _material(name, table) for name, table in keys.materials.items()}

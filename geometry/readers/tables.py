@@ -23,6 +23,8 @@ _ROLES = {
     ),
     **dict.fromkeys(("note", "notes", "comment"), ""),
 }
+# A spreadsheet's #DIV/0!, #N/A or ####, which must not pass for a comment.
+_FAILED_CELL = re.compile(r"\s*#([A-Z][A-Z/0]*[!?]|N/?[AV]\b|##+\s*[,;|\t]\s*[-+#\d])")
 _NAME_THEM = "add a header that names the columns, such as y, z, bulge"
 
 
@@ -43,13 +45,17 @@ class _Layout:
 
 
 def from_table(text: str) -> Section:
-    limits.check_vertex_count(text.count("\n") // 3)
+    limits.check_vertex_count(len(re.findall(r"\d.*", text)) - 100)  # before the slow parse
+    if text.count("\n") > limits.TABLE_LINES:
+        raise InputError(f"more than {limits.TABLE_LINES:,} lines, which is the limit")
     lines = normalised(text).split("\n")
+    for count, line in enumerate(lines, start=1):
+        if len(line) > limits.LINE_LENGTH:
+            raise InputError(f"line {count} is longer than {limits.LINE_LENGTH:,} characters")
     separator = _separator(lines)
     rows = [_Row(i, _cells(line, separator, i)) for i, line in enumerate(lines, start=1)]
     empty = {row.line for row in rows if not row.cells}
     rows = [row for row in rows if row.cells]
-    limits.check_vertex_count(len(rows) - 10)
     header = next((row for row in rows[:100] if len(_named(row).keys() & set("xyz")) > 1), None)
     if header:
         layout, rows = _under_header(header, rows)
@@ -83,7 +89,7 @@ def _separator(lines: list[str]) -> str | None:
 
 
 def _cells(line: str, separator: str | None, count: int) -> list[str]:
-    if line.lstrip().startswith("#"):  # a comment, unless it is a header
+    if line.lstrip().startswith("#") and not _FAILED_CELL.match(line):  # a comment, or a header
         for text in (line, line.replace("#", "", 1)):
             cells = _split(text, separator, count)
             if separator is None and cells[:1] == ["#"]:
@@ -202,10 +208,12 @@ def _vertices(rows: list[_Row], layout: _Layout, separator: str | None) -> list[
     axes = [layout.columns[axis] for axis in "xyz" if axis in layout.columns]
     bulge = layout.columns.get("bulge")
     table = [
-        [*(row[i] for i in axes), (row[bulge] if bulge is not None else "") or "0"] for row in rows
+        [*(row[i] for i in axes), *([row[bulge]] if bulge is not None and row[bulge] else [])]
+        for row in rows
     ]
     cells = ((row.line, cell) for row, own in zip(rows, table, strict=True) for cell in own)
-    mark = decimal_mark(cells, separator)
+    mark, doubts = decimal_mark(cells, separator)
+    layout.notes += doubts
     vertices = [[number(cell, mark) for cell in own] for own in table]
     if len(axes) == 3:
         level = next((i for i in (2, 0, 1) if len({v[i] for v in vertices}) == 1), None)

@@ -26,6 +26,10 @@ def load(path: Path) -> bytes:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("not a possible name for a file") from None
     if not data.strip():
         raise InputError("the file is empty")
     return data
@@ -42,7 +46,7 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, code_page: str = "cp1252") -> str:
     """Text with plain line ends. A wrong guess of a code page can spoil names, but no number."""
     encoding = marked_encoding(data)
     try:
@@ -50,10 +54,15 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start} is not valid {encoding}") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(code_page, errors="replace")
     if "\0" in text:
         raise InputError("not a text file; save a spreadsheet as CSV, and a DWG as DXF")
     return tidy(text)
+
+
+def trimmed(text: str) -> str:
+    """Without the blanks at the ends of lines, which strict readers take for part of a keyword."""
+    return "\n".join(line.rstrip() for line in text.lstrip("\n").split("\n"))
 
 
 def tidy(text: str) -> str:

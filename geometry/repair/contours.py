@@ -3,31 +3,24 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from geometry.curves import Arc, Curve, Line, Loop, Point
+from geometry.curves import Arc, Line, Loop, Point
 from geometry.errors import InputError, place
 from geometry.repair.contacts import meetings, nearest, parameter, point_at
 from geometry.repair.filling import PLAIN, nest
 from geometry.repair.laying import ROUND_OFF
 from geometry.repair.noding import Edge, Extent, Snap, boxes, node, without_duplicates
 from geometry.repair.overlay import Overlay
+from geometry.repair.strokes import LONELY, Stroke, is_flat, without_lone_lines
 from geometry.section import Section
 
 SMALL_GAP = 1e-3  # of the drawing's size
 
 type _Ends = dict[Point, list[Edge]]
-
-
-@dataclass(frozen=True)
-class Stroke:
-    """What one entity draws: curves that follow each other."""
-
-    name: str
-    curves: tuple[Curve, ...]
 
 
 def from_strokes(strokes: Sequence[Stroke], gap: float | None = None) -> Section:
@@ -51,7 +44,7 @@ class _Chains:
 
     def __init__(self, strokes: Sequence[Stroke], gap: float | None) -> None:
         self.strokes = strokes
-        self.extent = Extent.of(curve for stroke in strokes for curve in stroke.curves)
+        self.extent = Extent.of(c for stroke in without_lone_lines(strokes) for c in stroke.curves)
         self.gap = self.extent.fraction(SMALL_GAP) if gap is None else gap
         self.snap = Snap(self.extent.fraction(ROUND_OFF))
         self.edges: list[Edge] = []
@@ -61,12 +54,15 @@ class _Chains:
         self.opening = "every line is too short"
 
     def take_closed_strokes(self) -> None:
+        flat = []
         for index, stroke in enumerate(self.strokes):
             curves = [piece for curve in stroke.curves for piece in self.snap.curve(curve)]
             whole = bool(curves) and all(
                 curves[i - 1].end == curves[i].start for i in range(len(curves))
             )
-            if whole and (len(curves) > 2 or not all(isinstance(c, Line) for c in curves)):
+            if not curves or (whole and is_flat(curves, self.snap.tolerance)):
+                flat += [stroke] if stroke.curves else []
+            elif whole:
                 exact = all(
                     c.start == stroke.curves[i - 1].end for i, c in enumerate(stroke.curves)
                 )
@@ -74,6 +70,11 @@ class _Chains:
                 self.names.append(stroke.name)
             else:
                 self.edges += [Edge(curve, [(index, 1)]) for curve in curves]
+        if flat:
+            self.notes.append(
+                f"passed over {len(flat)} entities without length or area, such as "
+                f"{flat[0].name} at {place(flat[0].curves[0].start)}"
+            )
         count = len(self.edges)
         self.edges = without_duplicates(self.edges, self.snap.tolerance)
         if len(self.edges) < count:
@@ -147,7 +148,7 @@ class _Chains:
             tips = edge.curve.start, edge.curve.end
             length = math.dist(*tips)
             alone = all(len(ends[tip]) != 2 for tip in tips)
-            lonely = all(room.get(tip, math.inf) > 0.2 * length for tip in tips)
+            lonely = all(room.get(tip, math.inf) > LONELY * length for tip in tips)
             if alone and (length <= self.gap or (lonely and isinstance(edge.curve, Line))):
                 strays.add(edge)
         if strays:

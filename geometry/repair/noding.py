@@ -41,7 +41,8 @@ class Extent:
 
     @classmethod
     def of(cls, curves: Iterable[Curve]) -> "Extent":
-        points = np.array([p for curve in curves for p in hull(curve)])
+        hulls = [hull(curve) for curve in curves]
+        points = np.array([p for own in hulls for p in own])
         if not len(points):
             raise InputError("it encloses no area")
         farthest = points[np.argmax(np.abs(points))]
@@ -49,6 +50,8 @@ class Extent:
         if not abs(farthest) < limits.LARGEST:
             raise InputError(f"{where} is not a point within {limits.LARGEST:g} of the origin")
         size = float(max(np.ptp(points.real), np.ptp(points.imag)))
+        # Parts that lie far apart must not coarsen each other's tolerances.
+        size = min(size, sum(abs(p - own[0]) for own in hulls for p in own))
         blur = 4 * math.ulp(abs(farthest))
         if size < limits.SMALLEST:
             raise InputError(f"its size, {size:g}, is below the limit of {limits.SMALLEST:g}")
@@ -166,25 +169,53 @@ def _neighbours(edges: list[Edge], tolerance: float) -> Iterator[tuple[Edge, Edg
         return
     covers = boxes(edges, tolerance)
     tree = shapely.STRtree(covers)
+    strips = _Strips(edges, tolerance)
     settled = np.array([edge.settled for edge in edges])
     fresh = np.flatnonzero(~settled)
-    glances, looks = 5_000_000 + 20 * len(edges), 50_000 + 4 * len(edges)
+    glances, looks = 50_000_000, 50_000 + 4 * len(edges)
     for first in range(0, len(fresh), 64):
         chunk = fresh[first : first + 64]
         found, others = tree.query(covers[chunk])
         once = (chunk[found] < others) | settled[others]
-        for i, j in zip(chunk[found][once].tolist(), others[once].tolist(), strict=True):
-            glances -= 1
-            if not _apart(edges[i].hull, edges[j].hull, tolerance):
-                looks -= 1
+        ones, others = chunk[found][once], others[once]
+        glances -= len(ones)
+        close = strips.reach(ones, others) & strips.reach(others, ones)
+        for i, j in zip(ones[close].tolist(), others[close].tolist(), strict=True):
+            if not _part_ways(edges[i].hull, edges[j].hull, tolerance):
+                plain = all(isinstance(edges[k].curve, Line | Arc) for k in (i, j))
+                looks -= 1 if plain else 25  # a search costs far more than a formula
                 yield edges[i], edges[j]
             if min(glances, looks) < 0:
                 where = place(edges[i].curve.start)
                 raise InputError(f"too many curves cross or crowd each other, as near {where}")
 
 
-def _apart(a: list[complex], b: list[complex], tolerance: float) -> bool:
-    """Whether a straight line separates two hulls, save for one common end."""
+class _Strips:
+    """A rectangle along each edge's chord, which fits a slanted edge far better than its box."""
+
+    def __init__(self, edges: Sequence[Edge], margin: float) -> None:
+        counts = np.array([len(edge.hull) for edge in edges])
+        points, lasts = np.array([p for edge in edges for p in edge.hull]), np.cumsum(counts)
+        firsts = lasts - counts
+        self.along = np.exp(1j * np.angle(points[lasts - 1] - points[firsts]))
+        local = (points - points[firsts].repeat(counts)) / self.along.repeat(counts)
+        pairs = local.view(float).reshape(-1, 2)
+        low, high = np.minimum.reduceat(pairs, firsts), np.maximum.reduceat(pairs, firsts)
+        self.centre = points[firsts] + self.along * ((low + high) @ np.array([0.5, 0.5j]))
+        self.half_length, self.half_width = (high - low).T / 2 + margin
+
+    def reach(self, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """Whether each of the others comes between the long sides of its one."""
+        turn = self.along[others] / self.along[ones]
+        spread = self.half_length[others] * abs(turn.imag) + self.half_width[others] * abs(
+            turn.real
+        )
+        offset = ((self.centre[others] - self.centre[ones]) / self.along[ones]).imag
+        return abs(offset) <= self.half_width[ones] + spread
+
+
+def _part_ways(a: list[complex], b: list[complex], tolerance: float) -> bool:
+    """Whether two hulls have a common end, and a straight line through it separates them."""
     for p, q in ((a[::-1], b), (a, b[::-1]), (a, b), (a[::-1], b[::-1])):
         if p[0] == q[0]:
             u, v = p[-1] - p[0], q[-1] - q[0]
@@ -193,11 +224,6 @@ def _apart(a: list[complex], b: list[complex], tolerance: float) -> bool:
             return all(((x - p[0]) * normal).real > margin for x in p[1:] if x != p[0]) and all(
                 ((x - p[0]) * normal).real < -margin for x in q[1:] if x != p[0]
             )
-    for p, q in ((a, b), (b, a)):
-        turn = abs(p[-1] - p[0]) / (p[-1] - p[0])
-        own, other = ([((x - p[0]) * turn).imag for x in points] for points in (p, q))
-        if min(other) > max(own) + tolerance or max(other) < min(own) - tolerance:
-            return True
     return False
 
 

@@ -201,6 +201,17 @@ def test_a_tiny_twist_is_removed_and_a_large_one_refused(drawing):
         drawing.read()
 
 
+def test_far_strays_and_specks_change_nothing(drawing):
+    drawing.polyline(box(0, 0, 10, 0.5))
+    drawing.space.add_circle((2, 0.2), 0.01)
+    drawing.polyline([(0, 3), (1, 3), (2, 3)])
+    drawing.lines((1e6, 0), (1e6, 5e4), close=False)
+    drawing.polyline(box(-1e5, 0, 1, 1))
+    drawing.document.saveas(drawing.path)
+    parts = sorted(map(area, read(drawing.path).parts()))
+    assert parts == pytest.approx([1, 5 - 1e-4 * math.pi], rel=1e-9)
+
+
 def test_a_dividing_line_is_ambiguous(drawing):
     drawing.lines((0, 0), (4, 0), (9, 0), (9, 5), (4, 5), (0, 5))
     drawing.lines((4, 0), (4, 5), close=False)
@@ -222,6 +233,16 @@ def test_layers_and_units(drawing, cli):
     assert area(drawing.read(layers=["old"])) == pytest.approx(25)
     refusal = cli("analyse", drawing.path, "--layer", "profile")
     assert (refusal.status, "did you mean 'Profil'" in refusal.err) == (2, True)
+
+
+def test_drafting_aids_are_passed_over_or_pointed_out(drawing):
+    drawing.space.add_circle((0, 0), 1)
+    drawing.lines((2, 0), (3, 0), (3, 1), close=False, layer="A-DIMS")
+    section = drawing.read()
+    assert (area(section), "'A-DIMS'" in section.warnings[0]) == (pytest.approx(math.pi), True)
+    drawing.polyline(box(-9, -9, 20, 20))
+    drawing.space.add_text("Sheet 1").set_placement((5, -8))
+    assert "may be the sheet's frame" in drawing.read().warnings[-1]
 
 
 def test_a_section_file_gives_layers_their_materials(drawing):
@@ -265,7 +286,7 @@ def test_limits_on_blocks(drawing, levels, copies, message):
 def test_drawings_saved_by_an_editor(drawing, encoding):
     drawing.polyline(KEY, layer="Träger")
     clean, text = drawing.read(), drawing.path.read_text(encoding="utf-8")
-    drawing.path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    drawing.path.write_bytes(text.replace("\n", " \r\n").encode(encoding))
     assert read(drawing.path).regions == clean.regions
     drawing.path.write_text(text[: text.index("SEQEND")], encoding=encoding)
     with pytest.raises(InputError, match="not a readable DXF"):

@@ -146,6 +146,12 @@ def test_a_script_beside_a_mesh_is_never_run(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+def test_a_mesh_saved_by_an_editor(tmp_path):
+    path = write_mesh(tmp_path / "a.msh")
+    path.write_bytes(path.read_text().replace("\n", " \r\n").encode("utf-16"))
+    assert area(read(path)) == pytest.approx(16)
+
+
 def test_a_mesh_that_was_cut_short_is_refused(tmp_path):
     path = write_mesh(tmp_path / "a.msh", version=2.2)
     path.write_bytes(path.read_bytes()[:-300])

@@ -73,6 +73,9 @@ def test_the_headers_unit_and_unknown_columns_are_reported():
     ("text", "message"),
     [
         ("0\t0\n1,200\t0\n0\t5", "line 2: 1,200 is ambiguous"),
+        ("0\t0\n1.200\t0\n0\t5", "line 2: 1.200 is ambiguous"),
+        ("y,z\n#DIV/0!,0\n4,0\n4,4\n0,4", "line 2: '#DIV/0!' is not a number"),
+        ("0;0\n####;0\n4;4\n0;4", "line 2: '####' is not a number"),
         ("0;0\n1.200;0\n0;5", "line 2: 1.200 is ambiguous"),
         ("0;0\n1.5;0\n0;2,5", r"line 2 has a decimal point \(1.5\) and line 3 a decimal comma"),
         ("0,0\n4,5,0\n4,2,5\n0,2", "ambiguous"),

@@ -35,7 +35,7 @@ def shapes(name: str | None, as_json: bool) -> None:
             table.add_row(key, "required" if entry["required"] else default, entry["meaning"])
         console.print(f'shape = "{name}"\n{found[name]["summary"]}\n')
     else:
-        table = Table("shape", "parameters [optional]", box=None, pad_edge=False)
+        table = Table("shape", "parameters (optional ones in brackets)", box=None, pad_edge=False)
         table.caption = "`weakforms shapes NAME` explains a shape's parameters."
         for key, shape in found.items():
             words = (p if e["required"] else f"[{p}]" for p, e in shape["parameters"].items())
