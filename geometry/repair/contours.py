@@ -82,24 +82,14 @@ class _Chains:
 
     def close_gaps(self) -> None:
         """Join free ends in pairs, the nearest first."""
-        free = _free(self.edges)
-        points, gaps = list(free), []
-        if not points:
-            return
-        probes = shapely.points(points)
-        tree = shapely.STRtree(probes)
-        pairs: list[tuple[float, Point, Point]] = []
-        for first in range(0, len(points), 64):
-            for i, j in tree.query(probes[first : first + 64], "dwithin", self.gap).T.tolist():
-                p, q = points[first + i], points[j]
-                if p < q and free[p] is not free[q]:
-                    pairs.append((math.dist(p, q), p, q))
-            if len(pairs) > 100_000 + 30 * len(points):
-                raise InputError(f"too many loose ends crowd near {place(p)}; give a smaller gap")
-        for distance, p, q in sorted(pairs):
-            if p in free and q in free and self._join(free[p], p, free[q], q):
-                del free[p], free[q]
-                gaps.append((distance, p))
+        free, gaps = _free(self.edges), []
+        # In widening rounds, or a finely divided curve would put many ends within reach of each.
+        for reach in (self.gap / 256, self.gap / 16, self.gap):
+            for distance, p, q in sorted(_close_pairs(list(free), reach)):
+                a, b = free.get(p), free.get(q)
+                if a and b and a is not b and self._join(a, p, b, q):
+                    del free[p], free[q]
+                    gaps.append((distance, p))
         if gaps:
             widest, point = max(gaps)
             count = f"{len(gaps)} gaps, the widest" if len(gaps) > 1 else "a gap"
@@ -239,6 +229,18 @@ class _Chains:
 
     def _name(self, edge: Edge) -> str:
         return self.strokes[edge.uses[0][0]].name
+
+
+def _close_pairs(points: list[Point], reach: float) -> list[tuple[float, Point, Point]]:
+    probes = shapely.points(np.reshape(points, (-1, 2)))
+    tree, pairs = shapely.STRtree(probes), []
+    for first in range(0, len(points), 64):
+        for i, j in tree.query(probes[first : first + 64], "dwithin", reach).T.tolist():
+            if (p := points[first + i]) < (q := points[j]):
+                pairs.append((math.dist(p, q), p, q))
+        if len(pairs) > 100_000 + 30 * len(points):
+            raise InputError(f"too many loose ends crowd near {place(p)}; give a smaller gap")
+    return pairs
 
 
 def _ends(edges: Iterable[Edge]) -> _Ends:
