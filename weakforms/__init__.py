@@ -35,7 +35,7 @@ _HOMES = {
     "weakforms.analysis.dispersion": ["dispersion"],
     "weakforms.analysis.beam": ["beam"],
     "weakforms.output.pictures": ["plot"],
-    "weakforms.output.report": ["report"],
+    "weakforms.reporting": ["report"],
     "weakforms.output.export": ["export"],
     "weakforms.sweeps.run": ["sweep"],
     "weakforms.crosscheck.thinwall": ["thinwall"],

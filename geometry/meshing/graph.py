@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from geometry.curves import Array, Curve, Line, Point
 from geometry.materials import Material, Orthotropic
-from geometry.section import Section
+from geometry.section import Region, Section
 
 type Index = NDArray[np.intp]
 
@@ -58,6 +58,7 @@ class Graph:
     points: Array  # for each corner
     exponents: Array  # for each corner: the warping goes as distance ** exponent
     is_interface: NDArray[np.bool_]  # for each curve
+    is_junction: NDArray[np.bool_]  # for each corner
     is_cusp: NDArray[np.bool_]  # for each corner: a narrow wedge with a curved side
 
 
@@ -94,21 +95,24 @@ def outline_graph(section: Section) -> Graph:
     exponents = np.array([_exponent(fans[i], moduli, is_interface) for i in range(len(kept))])
     points = curves.ends.reshape(-1, 2)[kept]
     is_cusp = np.isin(np.arange(len(kept)), corner_of[cusps])
-    return Graph(curves, loops, corner_of.reshape(-1, 2), points, exponents, is_interface, is_cusp)
+    is_junction = np.array([_is_junction(fans[i], section.regions) for i in range(len(kept))])
+    corners = corner_of.reshape(-1, 2)
+    return Graph(curves, loops, corners, points, exponents, is_interface, is_junction, is_cusp)
 
 
 def _start(side: Side) -> int:
     return 2 * side.curve + (not side.forward)
 
 
-def _heading(curve: Curve, t: float) -> float:
-    """The direction into the curve from an end. A step inside tells a cusp's two sides apart."""
+def _headings(curve: Curve, t: float) -> tuple[float, float]:
+    """The direction into the curve from an end, and a step inside, where a cusp's sides differ."""
     if isinstance(curve, Line):
         y, z = curve.end[0] - curve.start[0], curve.end[1] - curve.start[1]
-    else:
-        step = min(1e-5 / math.hypot(*curve.velocity(abs(t - 1e-6))), 1e-2)
-        y, z = curve.velocity(abs(t - step))
-    return math.atan2(-z, -y) if t else math.atan2(z, y)
+        return (math.atan2(-z, -y) if t else math.atan2(z, y),) * 2
+    tangent = curve.velocity(abs(t - 1e-9))
+    inside = curve.velocity(abs(t - min(1e-5 / math.hypot(*tangent), 1e-2)))
+    first, second = (math.atan2(-z, -y) if t else math.atan2(z, y) for y, z in (tangent, inside))
+    return first, first + math.remainder(second - first, math.tau)
 
 
 def _trace(region: int, curves: list[Curve], numbers: dict[Curve, int]) -> list[list[Side]]:
@@ -116,15 +120,16 @@ def _trace(region: int, curves: list[Curve], numbers: dict[Curve, int]) -> list[
     leaving: dict[Point, list[int]] = defaultdict(list)
     for i, curve in enumerate(curves):
         leaving[curve.start].append(i)
-    headings = [_heading(curve, 0) for curve in curves]
+    headings = [_headings(curve, 0) for curve in curves]
     following, sides = {}, {}
     for i, curve in enumerate(curves):
-        back = _heading(curve, 1)
-        wedge, j = min(((back - headings[j]) % math.tau, j) for j in leaving[curve.end])
+        back, back_inside = _headings(curve, 1)
+        wedge, j = min(((back_inside - headings[j][1]) % math.tau, j) for j in leaving[curve.end])
+        wedge += back - back_inside + headings[j][1] - headings[j][0]
         following[i] = j
         twin = numbers.get(curves[j].reversed()) if region else None
         number = numbers.setdefault(curves[j], len(numbers)) if twin is None else twin
-        sides[j] = Side(region, number, twin is None, headings[j], wedge)
+        sides[j] = Side(region, number, twin is None, headings[j][1], wedge)
     loops = []
     while following:
         i, loop = next(iter(following)), []
@@ -143,18 +148,36 @@ def _shear_modulus(material: Material | None) -> float:
 
 def _exponent(fan: list[Side], moduli: list[float], is_interface: NDArray[np.bool_]) -> float:
     """The least λ for which r^λ g(θ) solves div(G grad w) = 0 in the wedges round a corner."""
-    total = sum(side.wedge for side in fan)
-    if len({moduli[side.region] for side in fan}) == 1:
-        is_inner = all(is_interface[side.curve] for side in fan)
-        return 1.0 if is_inner else math.pi / max(total, 0.1)
     free = [side for side in fan if not is_interface[side.curve]]
+    if len({moduli[side.region] for side in fan}) == 1:
+        return math.pi / max(sum(side.wedge for side in fan), 0.1) if free else 1.0
     origin = (free or fan)[0].heading
-    trial = np.geomspace(1e-4, 2, 400)
-    transfer = np.broadcast_to(np.eye(2), (len(trial), 2, 2))  # acts on (g, G g' / λ)
-    for side in sorted(fan, key=lambda side: (side.heading - origin) % math.tau):
-        cos, sin, G = np.cos(trial * side.wedge), np.sin(trial * side.wedge), moduli[side.region]
-        transfer = np.array([[cos, sin / G], [-G * sin, cos]]).transpose(2, 0, 1) @ transfer
-    mismatch = transfer[:, 1, 0] if free else np.trace(transfer, axis1=1, axis2=2) - 2
-    roots = trial[mismatch >= 0]
-    # Plane elasticity is singular where unlike materials meet, even if the scalar problem is not.
-    return min(float(roots[0]) if len(roots) else 1.0, 0.85)
+    fan = sorted(fan, key=lambda side: (side.heading - origin) % math.tau)
+    low, high = 1e-4, 2.0
+    for _ in range(3):
+        trial = np.geomspace(low, high, 400)
+        transfer = np.broadcast_to(np.eye(2), (len(trial), 2, 2))  # acts on (g, G g' / λ)
+        for side in fan:
+            cos, sin = np.cos(trial * side.wedge), np.sin(trial * side.wedge)
+            G = moduli[side.region]
+            transfer = np.array([[cos, sin / G], [-G * sin, cos]]).transpose(2, 0, 1) @ transfer
+        mismatch = transfer[:, 1, 0] if free else np.trace(transfer, axis1=1, axis2=2) - 2
+        if not (mismatch[1:] >= 0).any():
+            return 2.0 if free else 1.0
+        root = np.argmax(mismatch[1:] >= 0)
+        low, high = trial[root], trial[root + 1]
+    return float(high)
+
+
+def _is_junction(fan: list[Side], regions: Sequence[Region]) -> bool:
+    """Whether unlike materials meet here, other than along a smooth interface."""
+    if len(fan) == 2 and all(abs(side.wedge - math.pi) < 1e-6 for side in fan):
+        return False
+    met = (regions[side.region] for side in fan)
+    kinds = {
+        (r.material, r.fibre_angle, r.ply_angle)
+        if isinstance(r.material, Orthotropic)
+        else r.material
+        for r in met
+    }
+    return len(kinds) > 1

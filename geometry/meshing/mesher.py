@@ -73,7 +73,8 @@ def _mesh(graph: Graph, segments: Segments, largest: float) -> tuple[Triangulati
     t = np.where(is_forward[..., None], segments.t[segment], segments.t[segment][..., ::-1])
     curve = np.where(segment >= 0, segments.curve[segment], -1)
     roots = Roots(points[cells], region, graph.curves, curve, t)
-    return Triangulation(points, cells, np.arange(len(cells)), roots, graph.exponents), segment
+    root = np.arange(len(cells))
+    return Triangulation(points, cells, root, roots, graph.exponents, graph.is_junction), segment
 
 
 def _fill_regions(

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geometry.curves import Array, cross
 from geometry.meshing.edges import ENDS, cut_tips, edge_lengths, halve_edges, number_edges
@@ -51,6 +52,7 @@ class Triangulation:
     root: Index  # for each cell
     roots: Roots
     exponents: Array  # for the section's corners, which are the first points
+    is_junction: NDArray[np.bool_]  # likewise: where unlike materials meet
 
     @property
     def region(self) -> Index:

@@ -93,6 +93,18 @@ def _three_dimensional(section: Section, settings: Settings) -> Result:
             *estimated.warnings,
             *(torsion.warnings if torsion else ()),
             f"these materials need the three-dimensional solve, in which {lacking} do not exist",
+            *_coupling(solution.compliance),
         ),
         _fields=None,
     )
+
+
+def _coupling(compliance: Array) -> list[str]:
+    """Fibres off the beam's axis tie stretching and bending to shear and twist."""
+    scale = np.diag(compliance) ** -0.5
+    if np.abs(compliance * np.outer(scale, scale))[np.ix_([0, 4, 5], [1, 2, 3])].max() < 1e-2:
+        return []
+    return [
+        "the fibres couple stretching or bending with shear or twist, which separate rigidities "
+        "cannot describe: use the 6×6 stiffness"
+    ]

@@ -100,6 +100,7 @@ class Solution:
 class Continuum:
     medium: Medium
     components = 3
+    head_start = 1.0
 
     @property
     def section(self) -> Section:

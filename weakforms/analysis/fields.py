@@ -13,12 +13,10 @@ from numpy.typing import ArrayLike
 from geometry.curves import Array
 from weakforms.analysis.warping import Warping, laplace_solver
 from weakforms.errors import InputError
-from weakforms.fem import points
 from weakforms.fem.domain import assemble_matrix, assemble_vector, function_from, owned
+from weakforms.fem.points import Located, Sampled, locate
 from weakforms.fem.solver import Solver
 from weakforms.forms import flexure, torsion
-
-ON_BOUNDARY = 1e-4  # of the radius of gyration: a point typed to five digits may be this far out
 
 
 class Fields:
@@ -80,15 +78,19 @@ class Fields:
 
     def interpolate(self, expression: Any) -> fem.Function:
         """A UFL expression as a DOLFINx function, which may jump between cells."""
-        return self._domain.interpolate(expression, max(self._warping.degree, 2))
+        return self._sampled(expression).function(self._domain, "f")
 
     def evaluate(self, expression: Any, at: ArrayLike) -> Array:
         """A UFL expression at points measured from the centroid; NaN outside the material."""
         places = np.asarray(at, dtype=float)
-        slack = ON_BOUNDARY * self._warping.body.moments.gyration_radius
-        located = points.locate(self._domain.layout, places.reshape(-1, 2), slack)
-        values = points.evaluate(self._domain, self.interpolate(expression), located)
+        values = self._sampled(expression).at(self._locate(places.reshape(-1, 2)))
         return values.reshape(places.shape[:-1] + values.shape[1:])
+
+    def _sampled(self, expression: Any) -> Sampled:
+        return Sampled.of(self._domain, expression, max(self._warping.degree, 3))
+
+    def _locate(self, points: Array) -> Located:
+        return locate(self._domain.layout, points, self._warping.body.slack)
 
     def solve(self, load: ufl.Form, stiffness: ufl.Form | None = None) -> fem.Function:
         """Solve stiffness(u, η) = load(η) on `space`. The default stiffness is ∫ ∇u · ∇η dA.

@@ -152,8 +152,12 @@ class Result(Shown):
 
     @property
     def shear_area(self) -> Factors:
-        """The energy factors times the area."""
-        return scaled(self.kappa["energy"], self.area)
+        """The energy factors times the area. Several materials have `rigidities.GAs` instead."""
+        return (
+            Factors()
+            if len(self.section.materials) > 1
+            else scaled(self.kappa["energy"], self.area)
+        )
 
     @property
     def principal_shear_angle(self) -> float | None:

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from geometry.curves import Array
 from geometry.section import Section
-from weakforms.analysis.fields import ON_BOUNDARY
 from weakforms.analysis.warping import Body, Warping, energy_gap, solve_warping
 from weakforms.fem.control import Gap
 from weakforms.fem.domain import Domain
-from weakforms.fem.points import locate, sample
 from weakforms.fem.settings import Settings
 from weakforms.kappa.definition import Definition
 from weakforms.kappa.evaluate import Evaluation, evaluate
@@ -42,6 +40,7 @@ class SaintVenant:
     ratios: tuple[Poisson, ...]  # none for torsion alone
     definitions: tuple[Definition, ...]
     components = 1
+    head_start = 1.0
 
     @property
     def section(self) -> Section:
@@ -61,24 +60,30 @@ class SaintVenant:
         sizes = [abs(ratio.c) for ratio in self.ratios]
         extremes: set[float | None] = {min(sizes), max(sizes)} if sizes else {None}
         gaps = [energy_gap(low.warping, high.warping, c) for c in sorted(extremes, key=str)]
-        gap = Gap(np.max([g.energy for g in gaps], axis=0), gaps[0].share)
-        return replace(gap, pointwise=self._probe_gap(low, high))
+        energy = np.max([gap.energy for gap in gaps], axis=0)
+        return Gap(energy, gaps[0].share, self._probe_gap(low, high), self._round_off(high))
 
     def _probe_gap(self, low: Solution, high: Solution) -> Array:
         """Two solutions may cross at a point, so a point value is judged by its whole cell."""
         domain = high.warping.domain
-        gap = np.zeros(len(domain.cells))
+        gap = np.zeros(domain.layout.cell_count)
         for key, fine in high.kappa.items():
-            for (point, first), (_, second) in zip(
-                low.kappa[key].probes, fine.probes, strict=False
-            ):
-                slack = ON_BOUNDARY * self.body.moments.gyration_radius
-                cell = locate(domain.layout, point[None], slack).cell[0]
-                nodes = second.function_space.element.basix_element.points
-                for own in np.flatnonzero(domain.cells == cell):
-                    a, b = (sample(function, nodes)[own] for function in (first, second))
-                    gap[own] = max(gap[own], np.abs(a - b).max() / max(np.abs(b).max(), 1e-300))
-        return gap
+            for (cell, a), (_, b) in zip(low.kappa[key].probes, fine.probes, strict=False):
+                gap[cell] = max(gap[cell], np.abs(a - b).max() / max(np.abs(b).max(), 1e-300))
+        return gap[domain.cells]
+
+    def _round_off(self, solution: Solution) -> float:
+        """Across a flat plate α is huge, and a factor near 1 is a small difference of such terms."""
+        cancellation = [
+            abs(kappa or 0) * alpha - 1
+            for (ratio, _), found in solution.kappa.items()
+            for kappa, alpha in zip(
+                (found.factors.u, found.factors.v),
+                np.diag(solution.warping.constants.alpha(ratio.c)),
+                strict=True,
+            )
+        ]
+        return 2e-15 * self.body.slenderness**2 * float(max([0, *cancellation]))
 
     def distance(self, first: Solution, second: Solution) -> float:
         return max(

@@ -44,6 +44,11 @@ class Body:
         y, z = weighted.centroid
         return cls(section.placed(Placement((-y, -z))), (y, z), weighted, E or ones, G or ones)
 
+    @property
+    def slack(self) -> float:
+        """How far outside a point may lie and count as on the boundary: it was typed, say."""
+        return 1e-4 * self.moments.gyration_radius
+
     @cached_property
     def shear_area(self) -> float:
         """∫ G dA."""

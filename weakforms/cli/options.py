@@ -1,5 +1,6 @@
 """Flags that several commands share."""
 
+import re
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -45,7 +46,19 @@ many_nu = click.option(
 )
 
 
-def _with_flags(command: Command, flags: list[Any]) -> Command:
+at_points = click.option(
+    "--at", type=Numbers(2), multiple=True, metavar="Y,Z", help="Points to report."
+)
+
+
+def wave_numbers(required: bool) -> Any:
+    about = "Wave numbers, 2π / wavelength."
+    return click.option(
+        "--k", type=Numbers(), multiple=True, required=required, callback=joined, help=about
+    )
+
+
+def with_flags(command: Command, flags: list[Any]) -> Command:
     for flag in flags[::-1]:
         command = flag(command)
     return command
@@ -75,7 +88,7 @@ def solver_options(tol: float | None = Settings.tol) -> Callable[[Command], Comm
                 options["petsc_options"] = {name: value or None for name, _, value in pairs}
             return command(*arguments, options=options, **rest)
 
-        return _with_flags(gather, flags)
+        return with_flags(gather, flags)
 
     return decorate
 
@@ -105,4 +118,26 @@ def kappa_options(command: Command) -> Command:
             help="Run this Python file, and also give κ by its definitions.",
         ),
     ]
-    return _with_flags(gather, flags)
+    return with_flags(gather, flags)
+
+
+class ListsCommand(click.Command):
+    """Lets one flag take several values in a row, as in `--k 0.5 1 2` or `--at 0,0 -1,2`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        lists = {
+            name
+            for option in self.params
+            if option.multiple and isinstance(option.type, Numbers)
+            for name in option.opts
+        }
+        spread: list[str] = []
+        for argument in args:
+            if (
+                len(spread) > 1
+                and spread[-2] in lists
+                and re.fullmatch(r"[-+\d.,eE]*\d[.]?", argument)
+            ):
+                spread.append(spread[-2])
+            spread.append(argument)
+        return super().parse_args(ctx, spread)

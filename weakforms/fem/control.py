@@ -5,7 +5,7 @@ The method, and why its estimate lies above the true error, is in docs/accuracy.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
@@ -32,6 +32,7 @@ class Gap:
     energy: Array  # of the difference, relative to the whole: these add up
     share: Array  # the cell's share of the solution's own energy
     pointwise: Array | None = None  # relative differences of which the largest counts
+    round_off: float = 0.0
 
 
 class Problem[S](Protocol):
@@ -42,6 +43,10 @@ class Problem[S](Protocol):
     @property
     def components(self) -> int:
         """Unknowns for each node."""
+
+    @property
+    def head_start(self) -> float:
+        """The first mesh and the degree are chosen for this times the tolerance."""
 
     def solve(self, domain: Domain, degree: int, settings: Settings) -> S: ...
 
@@ -86,14 +91,14 @@ def _measure[S](problem: Problem[S], solution: S, settings: Settings) -> Estimat
 
 def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
     comm, section = settings.comm, problem.section
-    mesh, degree = on_root(comm, partial(sizing.first_mesh, section, problem.components, settings))
+    start = replace(settings, tol=max(settings.tol * problem.head_start, TIGHTEST_TOL))
+    mesh, degree = on_root(comm, partial(sizing.first_mesh, section, problem.components, start))
     limit = sizing.most_cells(degree, problem.components, settings)
-    floor = sizing.round_off(section)
-    goal = max(settings.tol - floor, floor)
     errors: list[float] = []
     while True:
         solution, by_cell = _attempt(problem, mesh, degree, settings)
-        errors.append(by_cell.total + floor)
+        errors.append(by_cell.total + by_cell.round_off)
+        goal = max(settings.tol - by_cell.round_off, by_cell.round_off)
         if errors[-1] <= settings.tol:
             return Estimated(solution, errors[-1])
         if errors[-1] == min(errors):
@@ -146,5 +151,6 @@ def _attempt[S](
     errors = sizing.Errors(
         additive + boundary,
         pointwise * (1 + (settings.degree is not None)),
+        gap.round_off + sizing.round_off(problem.section),
     )
     return (high if settings.degree is None else low), errors

@@ -121,16 +121,18 @@ class Domain:
         own = fem.assemble_scalar(self.free_form(integrand, degree))
         return float(total(self.comm, np.array([own]))[0])
 
-    def interpolate(self, value: Any, degree: int) -> fem.Function:
-        """Any UFL expression as a function that may jump between cells."""
+    def tabulate(self, value: Any, reference: Array) -> Array:
+        """Any UFL expression at reference points of this rank's cells: [cell, point, *shape]."""
         check_in(self.comm)
-        function = fem.Function(self.space(degree, ufl.as_ufl(value).ufl_shape, True))
-        if ufl.domain.extract_domains(ufl.as_ufl(value)):
-            points = function.function_space.element.interpolation_points
-            function.interpolate(compiler.expression(value, self.mesh, points))
-        elif not isinstance(value, ufl.classes.Zero):
-            function.x.array[:] = float(value)
-        return function
+        value = ufl.as_ufl(value)
+        if not ufl.domain.extract_domains(value):
+            shape = value.ufl_shape
+            numbers = np.reshape(
+                [value[i]((0, 0)) if i else float(value) for i in np.ndindex(shape)], shape
+            )
+            return np.broadcast_to(numbers, (len(self.cells), len(reference), *shape))
+        cells = np.arange(len(self.cells), dtype=np.int32)
+        return compiler.expression(value, self.mesh, reference).eval(self.mesh, cells)
 
 
 def assemble_matrix(form: fem.Form) -> PETSc.Mat:

@@ -1,6 +1,10 @@
-"""Values at given points, on the boundary too, whichever rank holds them."""
+"""Values at given points, on the boundary too, whichever rank computed them."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import basix
 import numpy as np
@@ -12,7 +16,6 @@ from geometry.meshing.graph import Index
 from weakforms.fem.compiler import element
 from weakforms.fem.domain import Domain
 from weakforms.fem.layout import Layout, basis
-from weakforms.fem.parallel import total
 
 
 @dataclass(frozen=True)
@@ -65,29 +68,55 @@ def _pull_back(layout: Layout, nodes: Array, points: Array) -> tuple[Array, Arra
     return reference, np.hypot(*(reached - points).T)
 
 
-def cell_values(function: fem.Function) -> Array:
-    """The degrees of freedom as [this rank's cell, node, component]."""
-    space = function.function_space
-    return function.x.array.reshape(-1, space.dofmap.index_map_bs)[space.dofmap.list]
+@cache
+def _sampling_element(cell: str, degree: int) -> Any:
+    # Its nodes lie inside the cell: at a cusp's tip the Jacobian vanishes.
+    family, variant = basix.ElementFamily.P, basix.LagrangeVariant.gl_centroid
+    return basix.create_element(family, basix.CellType[cell], degree, variant, discontinuous=True)
 
 
-def sample(function: fem.Function, reference: Array) -> Array:
-    """The values at the same reference points in each of this rank's cells."""
-    table = function.function_space.element.basix_element.tabulate(0, reference)[0, ..., 0]
-    return table @ cell_values(function)
+@cache
+def lattice(cell: str, divisions: int) -> Array:
+    """Evenly spaced points of the reference cell, its edges included."""
+    return basix.create_lattice(basix.CellType[cell], divisions, basix.LatticeType.equispaced, True)
 
 
-def evaluate(domain: Domain, function: fem.Function, located: Located) -> Array:
-    """The values as [point, *shape] on every rank, with NaN outside the material."""
-    local = np.full(domain.layout.cell_count + 1, -1)
-    local[domain.cells] = np.arange(len(domain.cells))
-    mine = np.flatnonzero(local[located.cell] >= 0)
-    values = np.zeros((len(located.cell), function.function_space.dofmap.index_map_bs))
-    if len(mine):
-        shape = function.function_space.element.basix_element
-        table = shape.tabulate(0, located.reference[mine])[0, ..., 0]
-        dofs = cell_values(function)[local[located.cell[mine]]]
-        values[mine] = np.einsum("pf,pfc->pc", table, dofs)
-    values = total(domain.comm, values)
-    values[located.cell < 0] = np.nan
-    return values.reshape(len(values), *function.ufl_shape)
+@dataclass(frozen=True)
+class Sampled:
+    """A field as a polynomial in each cell of a layout: plain arrays, whole on every rank."""
+
+    layout: Layout
+    degree: int
+    values: Array  # [cell, node, *shape]
+
+    @classmethod
+    def of(cls, domain: Domain, expression: Any, degree: int) -> Sampled:
+        nodes = _sampling_element(domain.layout.cell, degree).points
+        return cls(domain.layout, degree, domain.everywhere(domain.tabulate(expression, nodes)))
+
+    def _table(self, reference: Array) -> Array:
+        return _sampling_element(self.layout.cell, self.degree).tabulate(0, reference)[0, ..., 0]
+
+    def on(self, reference: Array, cells: Index | slice = slice(None)) -> Array:
+        """The values at the same reference points in each cell: [cell, point, *shape]."""
+        values = self.values[cells]
+        flat = self._table(reference) @ values.reshape(*values.shape[:2], -1)
+        return flat.reshape(len(values), len(reference), *values.shape[2:])
+
+    def at(self, located: Located) -> Array:
+        """The values as [point, *shape], with NaN outside the material."""
+        if not len(located.cell):
+            return np.empty((0, *self.values.shape[2:]))
+        values = np.einsum(
+            "pn,pn...->p...", self._table(located.reference), self.values[located.cell]
+        )
+        values[located.cell < 0] = np.nan
+        return values
+
+    def function(self, domain: Domain, name: str) -> fem.Function:
+        """The field as a DOLFINx function on a domain of the same layout."""
+        function = fem.Function(domain.space(self.degree, self.values.shape[2:], True), name=name)
+        space = function.function_space
+        values = self.on(space.element.basix_element.points, domain.cells)
+        function.x.array.reshape(-1, *values.shape[2:])[space.dofmap.list] = values
+        return function

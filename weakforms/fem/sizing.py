@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Errors:
 
     additive: Array
     pointwise: Array
+    round_off: float  # which no mesh removes, and which is not in the total
 
     @property
     def total(self) -> float:
@@ -53,7 +54,7 @@ def most_cells(degree: int, components: int, settings: Settings) -> float:
 def first_mesh(section: Section, components: int, settings: Settings) -> tuple[Triangulation, int]:
     """A mesh and a degree that usually meet the tolerance at once."""
     size = 1.1 * moments(section.regions).gyration_radius
-    coarse, tol = triangulate(section, Sizing(largest=size)), settings.tol
+    coarse, tol = _for(components, triangulate(section, Sizing(largest=size))), settings.tol
     highest = settings.degree or degree_for(tol)
     if not settings.degree and len(coarse.cells) > _DETAILED:
         highest = min(highest, 3 if tol >= 1e-6 else 4)
@@ -73,6 +74,12 @@ def first_mesh(section: Section, components: int, settings: Settings) -> tuple[T
     )
 
 
+def _for(components: int, mesh: Triangulation) -> Triangulation:
+    """Elasticity may be singular wherever unlike materials meet, even if torsion is not."""
+    singular = mesh.is_junction & (components > 1)
+    return replace(mesh, exponents=np.minimum(mesh.exponents, np.where(singular, 0.85, np.inf)))
+
+
 def round_off(section: Section) -> float:
     """The error that no mesh removes: in a flat section at an angle, the lesser I loses digits."""
     own = moments(section.regions)
@@ -86,6 +93,7 @@ def mesh_of_size(
     """Cells of the size asked for, smaller at small features and graded at re-entrant corners."""
     assert settings.mesh_size is not None
     mesh = _uniform(section, settings.mesh_size, components * _nodes(degree, settings), settings)
+    mesh = _for(components, mesh)
     return _graded(mesh, np.where(mesh.exponents < 0.9, degree + 1, 0))
 
 
@@ -158,14 +166,15 @@ def _excess(errors: Array, degree: int, goal: float) -> Array:
 def _layers(mesh: Triangulation, excess: Array, pointwise: Array, times: Index) -> Array:
     """The layers that each corner needs beyond bisection.
 
-    There the energy error falls only as size^(2λ), and a bounded stress's as size^(λ − 1).
+    There the energy error falls only as size^(2λ), and so does the stress error that a sharp
+    corner causes elsewhere. In a mild corner itself, the stress error falls as size^(λ − 1).
     """
     cell, vertex = np.nonzero((mesh.cells < len(mesh.exponents)) & (times > 0)[:, None])
     corner = mesh.cells[cell, vertex]
     exponent = np.minimum(mesh.exponents[corner], 2)
     shrink = np.maximum(
         np.log(excess[cell]) / (2 * exponent),
-        np.log(pointwise[cell]) / np.maximum(exponent - 1, 0.25) * (exponent > 1.01),
+        np.log(pointwise[cell]) / np.where(exponent < 1.5, 2 * exponent, exponent - 1),
     )
     needed = (shrink - times[cell] * math.log(2) / 2) / math.log(1 / GRADING)
     layers = np.zeros(len(mesh.exponents))

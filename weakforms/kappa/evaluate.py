@@ -8,7 +8,6 @@ from numbers import Real
 from types import MappingProxyType
 
 import numpy as np
-from dolfinx import fem
 
 from geometry.curves import Array
 from weakforms.analysis.warping import Warping
@@ -22,7 +21,7 @@ from weakforms.kappa.flexure import Flexure
 class Evaluation:
     factors: Factors
     warnings: list[str]
-    probes: list[tuple[Array, fem.Function]] = field(default_factory=list)
+    probes: list[tuple[int, Array]] = field(default_factory=list)
 
 
 def evaluate(definition: Definition, warping: Warping, nu: float, c: float) -> Evaluation:

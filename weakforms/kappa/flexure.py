@@ -15,6 +15,7 @@ from geometry.errors import place
 from weakforms.analysis.fields import Fields
 from weakforms.analysis.thickness_shear import thickness_shear_mode
 from weakforms.analysis.warping import Warping
+from weakforms.fem.points import lattice
 from weakforms.forms import flexure
 from weakforms.kappa.definition import Undefined
 
@@ -38,7 +39,7 @@ class Flexure(Fields):
         self.alpha = float(force @ constants.alpha(c) @ force)
         self._warnings: list[str] = []
         self._details: dict[str, float] = {}
-        self._probes: list[tuple[Array, fem.Function]] = []
+        self._probes: list[tuple[int, Array]] = []  # for `at`: a cell, and values all over it
 
     @cached_property
     def n(self) -> Any:
@@ -77,13 +78,15 @@ class Flexure(Fields):
 
     def at(self, expression: Any, point: ArrayLike = (0.0, 0.0)) -> float:
         """A scalar expression at a point measured from the centroid, under error control."""
-        function, point = self.interpolate(expression), np.asarray(point, dtype=float)
-        value = float(self.evaluate(function, point))
-        if np.isnan(value):
+        field, point = self._sampled(expression), np.asarray(point, dtype=float)
+        located = self._locate(point[None])
+        if located.cell[0] < 0:
             where = f"{place(point)} from the centroid" if point.any() else "the centroid"
             raise Undefined(f"{where} is outside the material")
-        self._probes.append((point, function))
-        return value
+        self._probes.append(
+            (located.cell[0], field.on(lattice(field.layout.cell, 4), located.cell))
+        )
+        return float(field.at(located)[0])
 
     def thickness_shear_mode(self) -> tuple[float, float]:
         """ρ ω² / G of the axial mode most like a rotation about `m`, and its share in that."""

@@ -5,12 +5,12 @@ from typing import Any
 import click
 
 import weakforms as wf
-from weakforms.cli.options import json_flag, kappa_options, many_nu, solver_options
+from weakforms.cli.options import ListsCommand, json_flag, kappa_options, many_nu, solver_options
 from weakforms.cli.printing import show
 from weakforms.cli.reading import section_argument
 
 
-@click.command()
+@click.command(cls=ListsCommand)
 @section_argument
 @many_nu
 @kappa_options

@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 import weakforms as wf
-from weakforms.cli.options import kappa_options, many_nu, solver_options
+from weakforms.cli.options import ListsCommand, kappa_options, many_nu, solver_options
 from weakforms.cli.printing import tell
 from weakforms.cli.reading import reading_options
 from weakforms.sweeps import store
@@ -31,7 +31,7 @@ def _grid(ctx: Any, param: Any, given: tuple[str, ...]) -> dict[str, list[float]
     return grid
 
 
-@click.command()
+@click.command(cls=ListsCommand)
 @click.argument("files", nargs=-1)
 @click.option("--shape", help="A library shape, in place of files; --vary gives its parameters.")
 @click.option(

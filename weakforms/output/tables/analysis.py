@@ -111,14 +111,12 @@ def _factors(r: Result) -> Table:
         if factors.details:
             details = ", ".join(f"{key} = {value:.4g}" for key, value in factors.details.items())
             notes.append(f"{name}: {details}")
-    if r.alpha is not None:
+    if r.shear_area.y is not None:
         areas = (number(getattr(r.shear_area, axis), digits) for axis in axes)
         rows.append(("shear area", *areas, "energy κ times A"))
-        if r.principal_shear_angle:
-            notes.append(
-                f"α_yz = {r.alpha[0][1]:.4g}; "
-                f"Schramm's principal shear axes lie at {r.principal_shear_angle:.4g}°"
-            )
+    if r.alpha and r.principal_shear_angle:
+        schramm = f"Schramm's principal shear axes lie at {r.principal_shear_angle:.4g}°"
+        notes.append(f"α_yz = {r.alpha[0][1]:.4g}; {schramm}")
     if r.mesh:
         notes.append(accuracy(r.error, r.mesh))
     at = "each material's own ν" if r.nu is None else f"ν = {r.nu:g}"

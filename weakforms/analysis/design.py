@@ -1,0 +1,157 @@
+"""The rest of what a section table lists: moduli, radii and monosymmetry constants."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from types import MappingProxyType
+from typing import Any, Unpack
+
+import numpy as np
+
+from geometry.curves import Array, Placement, cross, flatten
+from geometry.moments import Moments, boundary_rule, moments
+from geometry.plastic import plastic_bending
+from geometry.section import Section
+from weakforms.analysis import media
+from weakforms.analysis.loads import Load
+from weakforms.analysis.result import FORMAT, Shown, plain
+from weakforms.analysis.stress import stress
+from weakforms.fem.settings import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bending:
+    """About one centroidal axis. With d the distance across it, "plus" is the side where d > 0.
+
+    d is z for the axis y, y for z, v for u, and u for v. Neutral axes are given by their d.
+    """
+
+    I: float
+    radius_of_gyration: float
+    fibre_plus: float
+    fibre_minus: float
+    elastic_modulus_plus: float
+    elastic_modulus_minus: float
+    elastic_modulus: float
+    plastic_modulus: float
+    plastic_neutral_axis: float
+    shape_factor: float
+    monosymmetry: float | None
+    plastic_moment: float | None
+    plastic_moment_neutral_axis: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Properties(Shown):
+    """All are geometric, but for the plastic moments. docs/results.md defines each."""
+
+    _tables = "design"
+
+    section: Section
+    area: float
+    perimeter: float
+    outer_perimeter: float
+    polar_radius_of_gyration: float
+    about: Mapping[str, Bending]
+    torsional_modulus: float | None
+    torsional_modulus_away_from_corners: float | None
+    error: float
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {name: plain(value) for name, value in vars(self).items() if name != "section"}
+        return {"format": FORMAT, "name": self.section.name, **own}
+
+
+def properties(section: Section, **options: Unpack[Options]) -> Properties:
+    """Design properties about the axes y, z, u and v."""
+    own = moments(section.regions)
+    shear_centre, moduli, error, warnings = None, (None, None), 0.0, section.warnings
+    if len(section.parts()) == 1:
+        twisted = stress(media.outline_only(section), Load(T=1), **options)
+        peak = twisted.extremes["tau"]["max"]
+        moduli = tuple(e.value and 1 / e.value for e in (peak, peak.away_from_corners or peak))  # type: ignore[assignment]
+        shear_centre, error = np.subtract(twisted.shear_centre, own.centroid), twisted.error
+        warnings = tuple(
+            text if text in warnings else f"torsional modulus: {text}" for text in twisted.warnings
+        )
+    else:
+        warnings += ("separate parts have no torsional modulus and no monosymmetry constants",)
+
+    centred = section.placed(Placement((-own.centroid[0], -own.centroid[1])))
+    # These miss a curve's area by less than 1e-7.
+    polygons = [[flatten(loop, 5e-4) for loop in region.loops] for region in centred.regions]
+    yields = [y for r in section.regions if r.material and (y := r.material.yield_stress)]
+    strengths = yields if len(yields) == len(section.regions) else None
+    if yields and not strengths:
+        warnings += ("there are no plastic moments, as not every material has a yield_stress",)
+    across = dict(zip("zyvu", np.r_[np.eye(2), own.principal_axes], strict=True))
+    about = {
+        axis: _bending(centred, own, polygons, across[axis], shear_centre, strengths)
+        for axis in "yzuv"
+    }
+    outer, inner = _perimeters(centred)
+    return Properties(
+        section=section,
+        area=own.area,
+        perimeter=outer + inner,
+        outer_perimeter=outer,
+        polar_radius_of_gyration=own.gyration_radius,
+        about=MappingProxyType(about),
+        torsional_modulus=moduli[0],
+        torsional_modulus_away_from_corners=moduli[1],
+        error=max(error, 1e-7),
+        warnings=warnings,
+    )
+
+
+def _bending(
+    centred: Section,
+    own: Moments,
+    polygons: list[list[Array]],
+    across: Array,
+    shear_centre: Array | None,
+    strengths: Sequence[float] | None,
+) -> Bending:
+    I = float(across @ own.tensor @ across)
+    heights = np.concatenate([loops[0] for loops in polygons]) @ across
+    plus, minus = float(heights.max()), -float(heights.min())
+    modulus, axis = plastic_bending(polygons, across, [1.0] * len(polygons))
+    moment = plastic_bending(polygons, across, strengths) if strengths else (None, None)
+
+    r, dr = boundary_rule((c for region in centred.regions for c in region.curves), (0.0, 0.0))
+    third_moment = float(cross(r, dr) @ ((r @ across) * (r**2).sum(axis=1))) / 5
+    beta = None if shear_centre is None else third_moment / I - 2 * float(shear_centre @ across)
+    return Bending(
+        I=I,
+        radius_of_gyration=(I / own.area) ** 0.5,
+        fibre_plus=plus,
+        fibre_minus=minus,
+        elastic_modulus_plus=I / plus,
+        elastic_modulus_minus=I / minus,
+        elastic_modulus=I / max(plus, minus),
+        plastic_modulus=modulus,
+        plastic_neutral_axis=axis,
+        shape_factor=modulus * max(plus, minus) / I,
+        monosymmetry=beta,
+        plastic_moment=moment[0],
+        plastic_moment_neutral_axis=moment[1],
+    )
+
+
+def _perimeters(section: Section) -> tuple[float, float]:
+    """The length of the outer edges, and of those round holes."""
+    regions = media.outline_only(section).regions
+    outer, inner = (
+        [curve for region in regions for loop in region.loops[part] for curve in loop]
+        for part in (slice(1), slice(1, None))
+    )
+    first, second = (
+        float(np.hypot(*boundary_rule(curves, (0.0, 0.0))[1].T).sum()) if curves else 0.0
+        for curves in (outer, inner)
+    )
+    return first, second

@@ -1,0 +1,129 @@
+"""Load cases, and their CSV files."""
+
+from __future__ import annotations
+
+import csv
+import math
+import os
+import re
+from dataclasses import asdict, dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geometry.curves import Array, Point, as_point
+from geometry.errors import InputError, located, unknown
+from geometry.readers import text
+
+RESULTANTS = ("N", "Qy", "Qz", "T", "My", "Mz", "B")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    """N acts at the centroid, and the shear force at `through`, or else at the shear centre.
+
+    My = ∫σz, Mz = −∫σy, T turns y towards z, and the bimoment is B = ∫σω.
+    """
+
+    N: float = 0.0
+    Qy: float = 0.0
+    Qz: float = 0.0
+    T: float = 0.0
+    My: float = 0.0
+    Mz: float = 0.0
+    B: float = 0.0
+    through: Point | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for key in RESULTANTS:
+            if not (isinstance(value := getattr(self, key), Real) and math.isfinite(value)):
+                raise InputError(f"{key} = {value} is not a finite number")
+        if self.through is not None:
+            if np.shape(self.through) != (2,) or not np.isfinite(self.through).all():
+                raise InputError(f"through = {self.through} is not a point (y, z)")
+            object.__setattr__(self, "through", as_point(self.through))
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"through": self.through and list(self.through)}
+
+
+def resultants(load: Load, shear_centre: Array) -> Array:
+    """The seven resultants, with T the whole torque about the shear centre."""
+    values = np.array([getattr(load, key) for key in RESULTANTS], dtype=float)
+    if load.through is not None:
+        y, z = load.through - shear_centre
+        values[3] += y * load.Qz - z * load.Qy
+    return values
+
+
+_COLUMNS = {name.lower(): name for name in (*RESULTANTS, "name", "y", "z")} | {"case": "name"}
+
+
+def read_loads(path: str | os.PathLike[str]) -> list[Load]:
+    """One case for each row under a header of name, N, Qy, Qz, T, My, Mz, B, y and z.
+
+    Any column may be left out. y and z give the point that the shear force acts through.
+    """
+    with located(str(path)):
+        lines = text.tidy(text.decode(text.load(Path(path)))).splitlines()
+        start, separator, header = _header(lines)
+        reader, loads = csv.reader(lines[start + 1 :], delimiter=separator), []
+        try:
+            rows = [(start + 1 + reader.line_num, row) for row in reader]
+        except csv.Error as error:
+            raise InputError(f"line {start + 1 + reader.line_num}: {error}") from None
+        rows = [(n, [cell.strip() for cell in row]) for n, row in rows if "".join(row).strip()]
+        if not rows:
+            raise InputError("there are no load cases under the header")
+        numbers = [c for _, row in rows for k, c in zip(header, row, strict=False) if k != "name"]
+        for line, row in rows:
+            with located(f"line {line}"):
+                if len(row) < len(header) or any(row[len(header) :]):
+                    raise InputError(f"there are {len(row)} values for {len(header)} columns")
+                cells = {key: cell for key, cell in zip(header, row, strict=False) if cell}
+                name = cells.pop("name", f"case {len(loads) + 1}")
+                if "" in cells:
+                    raise InputError(f"{cells['']!r} is in a column with no heading")
+                values = {k: _number(k, cell, separator, numbers) for k, cell in cells.items()}
+                through: Any = tuple(values.pop(key) for key in "yz" if key in values)
+                loads.append(Load(**values, through=through or None, name=name))
+    return loads
+
+
+def _header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """The first line that names a resultant; a title may stand above it."""
+    for index, line in enumerate(lines):
+        separator = max(",;\t", key=line.count)
+        titles = [title.strip().strip('"').strip() for title in line.split(separator)]
+        if any(_COLUMNS.get(title.lower()) in RESULTANTS for title in titles):
+            while not titles[-1]:
+                titles.pop()
+            for title in filter(None, titles):
+                if title.lower() not in _COLUMNS:
+                    with located(f"line {index + 1}"):
+                        raise unknown("column", title, dict.fromkeys(_COLUMNS.values()))
+            header = [_COLUMNS.get(title.lower(), "") for title in titles]
+            if twice := [key for key in header if key and header.count(key) > 1]:
+                raise InputError(f"line {index + 1}: the column {twice[0]} is there twice")
+            return index, separator, header
+    raise InputError(f"no header names any of the columns {', '.join(RESULTANTS)}")
+
+
+def _number(key: str, cell: str, separator: str, others: list[str]) -> float:
+    """1,234 and 1.234 may each be a thousand times the other, unless the file shows which."""
+    grouped = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+    mark = "," if "," in cell else "."
+    if re.fullmatch(grouped, cell) and (mark == "," or separator != ","):
+        marks = {m for x in others if not re.fullmatch(grouped, x) for m in ".," if m in x}
+        if marks != {mark} and (mark == "," or separator == ";" or "," in marks):
+            raise InputError(
+                f"{key} = {cell} may hold a decimal mark or a thousands separator; write it "
+                "with another number of decimals, or with no separator"
+            )
+    try:
+        return float(cell.replace(",", ".").replace("−", "-").replace("_", "?"))
+    except ValueError:
+        raise InputError(f"{key} = {cell!r} is not a number") from None

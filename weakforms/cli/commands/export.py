@@ -1,0 +1,60 @@
+"""weakforms export"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from mpi4py import MPI
+
+import weakforms as wf
+from weakforms.cli.options import Numbers, kappa_options, one_nu, solver_options
+from weakforms.cli.printing import warn
+from weakforms.cli.reading import section_argument
+from weakforms.fem.parallel import on_root
+from weakforms.kappa.choose import definitions
+from weakforms.output.export import FORMATS
+from weakforms.output.files import check_output
+
+_INPUTS = (".toml", ".json", ".dxf", ".csv", ".msh", ".geo", ".step", ".stp", ".wkt")
+
+
+@click.command()
+@section_argument
+@click.option(
+    "--to", "--format", type=click.Choice(FORMATS), required=True, help="opensees is Tcl."
+)
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="[default: standard output]")
+@click.option("--tag", default=1, show_default=True, help="The number of the section or property.")
+@click.option("--about", type=Numbers(2), metavar="Y,Z", help="BeamDyn's axis. [default: 0,0]")
+@kappa_options
+@one_nu
+@solver_options()
+def export(
+    section: Any,
+    to: str,
+    output: Path | None,
+    tag: int,
+    about: Any,
+    kappa: Any,
+    nu: Any,
+    options: Any,
+) -> None:
+    """Write the section for OpenSees, Nastran or BeamDyn."""
+    chosen = [definition.name for definition in definitions(kappa)]
+    if output and check_output(output).suffix.lower() in _INPUTS:
+        raise click.UsageError(f"{output} is named like a section's file; choose another ending")
+    if not section.materials:
+        raise click.UsageError("an export needs E and G: give the section a material")
+    if to == "beamdyn" and kappa:
+        raise click.UsageError("BeamDyn takes the 6×6 stiffness, so --kappa does not apply")
+    if (to != "beamdyn" and about) or len(chosen) > 2:
+        raise click.UsageError(f"{to} takes one definition of kappa, and no --about")
+    result: Any
+    if to == "beamdyn":
+        result = wf.stiffness(section, nu, about=about or (0, 0), **options)
+    else:
+        result = wf.analyse(section, nu, kappa=kappa, **options)
+    warn(result.warnings)
+    text = on_root(MPI.COMM_WORLD, lambda: wf.export(result, to, output, kappa=chosen[-1], tag=tag))
+    if output is None:
+        print(text, end="")

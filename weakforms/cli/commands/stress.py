@@ -1,0 +1,39 @@
+"""weakforms stress"""
+
+from typing import Any
+
+import click
+
+import weakforms as wf
+from weakforms.cli.loads import load_options
+from weakforms.cli.options import (
+    ListsCommand,
+    Numbers,
+    at_points,
+    json_flag,
+    one_nu,
+    solver_options,
+)
+from weakforms.cli.printing import show
+from weakforms.cli.reading import section_argument
+
+
+@click.command(cls=ListsCommand)
+@section_argument
+@load_options
+@one_nu
+@at_points
+@click.option(
+    "--line",
+    type=Numbers(2),
+    nargs=2,
+    metavar="Y,Z Y,Z",
+    help="Report along this line, with the shear flow across it.",
+)
+@solver_options()
+@json_flag
+def stress(section: Any, loads: Any, options: Any, as_json: bool, **rest: Any) -> None:
+    """Stresses at points, along a line, and their extremes."""
+    if not loads:
+        raise click.UsageError("give a load, such as --Qz 1, or a file of them with --loads")
+    show(wf.stress(section, loads, **rest, **options), as_json)

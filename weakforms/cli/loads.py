@@ -1,0 +1,49 @@
+"""The flags that give loads."""
+
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+from mpi4py import MPI
+
+from weakforms.analysis.loads import RESULTANTS, Load, read_loads
+from weakforms.cli.options import Command, Numbers, with_flags
+from weakforms.fem.parallel import on_root
+
+_HELP = (
+    "Axial force, at the centroid.",
+    "Shear force along y.",
+    "Shear force along z.",
+    "Torque, turning y towards z.",
+    "Bending moment ∫σz.",
+    "Bending moment −∫σy.",
+    "Bimoment ∫σω.",
+)
+
+
+def load_options(command: Command) -> Command:
+    """Give a command its load cases as a list, perhaps empty, in its argument `loads`."""
+
+    @wraps(command)
+    def gather(*arguments: Any, loads: Path | None, **rest: Any) -> Any:
+        given = {key: x for key in (*RESULTANTS, "through") if (x := rest.pop(key)) is not None}
+        if loads and given:
+            raise click.UsageError(f"give either --loads or --{next(iter(given))}, not both")
+        cases = on_root(MPI.COMM_WORLD, lambda: read_loads(loads)) if loads else []
+        return command(*arguments, loads=[Load(**given)] if given else cases, **rest)
+
+    flags = [
+        *(
+            click.option(f"--{k}", k, type=float, help=h)
+            for k, h in zip(RESULTANTS, _HELP, strict=True)
+        ),
+        click.option(
+            "--through",
+            type=Numbers(2),
+            metavar="Y,Z",
+            help="The point that the shear force acts through. [default: the shear centre]",
+        ),
+        click.option("--loads", type=click.Path(path_type=Path), help="A CSV file of load cases."),
+    ]
+    return with_flags(gather, flags)

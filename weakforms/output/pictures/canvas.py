@@ -1,0 +1,141 @@
+"""A PyVista window or image that shows a section to scale, with a frame of y and z."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from matplotlib import get_data_path
+from matplotlib.ticker import MaxNLocator
+
+from geometry.curves import Array, flatten
+from geometry.section import Section
+from weakforms.output.pictures.grids import curve_lines, in_space, polylines
+
+FONT = os.path.join(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")  # VTK's own has no Greek
+INK, GREY = "#1b1f24", "#8a929c"
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 1200, 130, 260, 80, 90  # pixels
+
+
+def has_screen() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+class Canvas:
+    """Everything is drawn from `centre`, as graphics cards keep only seven digits."""
+
+    def __init__(self, section: Section, title: str, also: list[Any], off_screen: bool) -> None:
+        outlines = [flatten(region.outline) for region in section.regions]
+        points = np.concatenate([*outlines, np.reshape(also, (-1, 2))])
+        self.section, self.centre = section, (points.min(axis=0) + points.max(axis=0)) / 2
+        self.size = float(np.ptp(points, axis=0).max())
+        self.half = np.maximum(np.ptp(points, axis=0) / 2 + 0.06 * self.size, 0.12 * self.size)
+        room = _WIDTH - _LEFT - _RIGHT
+        self.pixel = 2 * float(max(self.half[0] / room, self.half[1] / 700))
+        self.height = max(round(2 * self.half[1] / self.pixel) + _TOP + _BOTTOM, 480)
+        if not has_screen():
+            # Or VTK first tries X, and warns.
+            os.environ.setdefault("VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow")
+        self.plotter = pv.Plotter(off_screen=off_screen, window_size=[_WIDTH, self.height])
+        self.plotter.set_background("white")
+        self.text(title, (24, self.height - 50), 22)
+
+    def text(
+        self, words: str, place: tuple[float, float], size: int = 17, colour: str = INK
+    ) -> None:
+        """Words at a place in pixels. VTK would read $ and | as mathematics and columns."""
+        actor = pv.Text(words.replace("$", r"\$").replace("|", r"\|"), position=place)
+        self._style(actor.prop, size, colour)
+        self.plotter.add_actor(actor, reset_camera=False)
+
+    @staticmethod
+    def _style(prop: Any, size: int, colour: str = INK) -> None:
+        prop.SetFontFamily(4)  # from a file
+        prop.SetFontFile(FONT)
+        prop.SetFontSize(size)
+        prop.SetColor(pv.Color(colour).float_rgb)
+
+    def label(
+        self, words: str, at: Array, across: str = "center", up: str = "center", colour: str = INK
+    ) -> None:
+        """Words at a point measured from the centre."""
+        label = pv.Label(words, position=(*at, 0))
+        self._style(label.prop, 17, colour)
+        label.prop.justification_horizontal, label.prop.justification_vertical = across, up
+        self.plotter.add_actor(label, reset_camera=False)
+
+    def flat(self, mesh: Any, layer: int, **style: Any) -> None:
+        """Higher layers cover lower ones."""
+        lifted = mesh.translate((0, 0, 1e-3 * layer * self.size))
+        self.plotter.add_mesh(lifted, lighting=False, show_scalar_bar=False, **style)
+
+    def outline(self) -> None:
+        curves = (curve for region in self.section.regions for curve in region.curves)
+        self.flat(curve_lines(curves, self.centre), 2, color=INK, line_width=1.5)
+
+    def marker(self, point: Any, colour: str, is_ring: bool = False, radius: float = 6) -> None:
+        centre, outer = in_space(np.subtract(point, self.centre))[0], radius * self.pixel
+        disc = pv.Disc(
+            center=centre, inner=(outer - 3 * self.pixel) * is_ring, outer=outer, c_res=40
+        )
+        self.flat(disc, 5, color=colour)
+
+    def key(self, entries: list[tuple[str, str]]) -> None:
+        for row, (words, colour) in enumerate(entries):
+            self.text(
+                words, (_WIDTH - _RIGHT + 30, self.height - _TOP - 30 * (row + 1)), colour=colour
+            )
+
+    def colour_bar(self, title: str) -> None:
+        """For the mesh that was added last."""
+        left, top = _WIDTH - _RIGHT + 60, self.height - _TOP - 40
+        bar = self.plotter.add_scalar_bar(
+            title="",
+            vertical=True,
+            n_labels=7,
+            fmt="%.3g",
+            position_x=left / _WIDTH,
+            position_y=_BOTTOM / self.height,
+            width=0.09,
+            height=(top - _BOTTOM) / self.height,
+            unconstrained_font_size=True,
+        )
+        self._style(bar.GetLabelTextProperty(), 17)
+        bar.SetTextPad(4)
+        self.text(title, (left, top + 20), 19)
+
+    def frame(self) -> None:
+        """Axes with ticks, and a camera that shows y and z at one scale."""
+        box = self.half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+        lines, unit = [box], f" ({self.section.unit})" if self.section.unit else ""
+        for axis, (across, up) in enumerate((("center", "top"), ("right", "center"))):
+            middle, half, out = (
+                self.centre[axis],
+                self.half[axis],
+                -self.pixel * np.eye(2)[1 - axis],
+            )
+            count = int(np.clip(half / self.pixel / 55, 2, 8))
+            for tick in MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(
+                middle - half, middle + half
+            ):
+                if abs(tick - middle) <= half:
+                    foot = np.where(np.arange(2) == axis, tick - middle, -self.half)
+                    lines.append(np.array([foot, foot + 6 * out]))
+                    self.label(
+                        f"{tick * (abs(tick) > 1e-9 * half) + 0:.10g}", foot + 10 * out, across, up
+                    )
+        self.label("y" + unit, np.array([0, -self.half[1] - 48 * self.pixel]))
+        self.label(
+            "z" + unit, self.half * (-1, 1) + (-8 * self.pixel, 4 * self.pixel), "right", "bottom"
+        )
+        self.flat(polylines(lines), 0, color=GREY)
+
+        focus = self.pixel * np.array([_RIGHT - _LEFT, _TOP - _BOTTOM]) / 2
+        self.plotter.enable_parallel_projection()
+        self.plotter.camera_position = [(*focus, 3 * self.size), (*focus, 0), (0, 1, 0)]
+        self.plotter.camera.parallel_scale = self.pixel * self.height / 2
+        self.plotter.reset_camera_clipping_range()
+        self.plotter.enable_image_style()

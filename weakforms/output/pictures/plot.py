@@ -1,0 +1,180 @@
+"""Chooses a picture for a result, and shows or saves it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from mpi4py import MPI
+
+from geometry.section import Section
+from weakforms.analysis.loads import RESULTANTS
+from weakforms.analysis.result import Result
+from weakforms.analysis.stress import Stresses
+from weakforms.analysis.stress_measures import measure
+from weakforms.analysis.surfaces import WARPINGS, Surface, stress_surface, warping_surfaces
+from weakforms.errors import InputError
+from weakforms.fem.parallel import Comm, on_root
+from weakforms.output.files import PathLike, check_output, written_whole
+from weakforms.output.tables.stress import SYMBOLS
+
+if TYPE_CHECKING:
+    from weakforms.output.pictures.canvas import Canvas
+
+OF_ANALYSIS = ("section", "mesh", *WARPINGS)
+OF_STRESS = (*SYMBOLS, "flow")
+SUFFIXES = (".png", ".jpg", ".jpeg", ".vtu")
+_WARPING_TITLES = (
+    ("torsion warping about the shear centre", "ω"),
+    ("flexure warping for a unit Qy", "φ"),
+    ("flexure warping for a unit Qz", "φ"),
+)
+
+
+def plot(
+    subject: Section | Result | Stresses,
+    what: str | None = None,
+    output: PathLike | None = None,
+    *,
+    surface: bool = False,
+    case: int | str | None = None,
+    comm: Comm = MPI.COMM_WORLD,
+) -> None:
+    """Show a picture, or save it as .png or .jpg. A .vtu file gets all the fields, for ParaView.
+
+    A Section has the picture "section". The result of `analyse` also has "mesh", "warping",
+    "warping-y" and "warping-z". That of `stress` has "mesh", "flow" and each stress by its name;
+    `case` is a load case's index or name. `surface` raises a field into three dimensions.
+    Under MPI the call is collective, and rank 0 draws.
+    """
+    path = None if output is None else check_output(output, SUFFIXES)
+    if path and path.suffix.lower() == ".vtu":
+        surfaces = _surfaces(subject, case)
+        on_root(comm, partial(_write_fields, subject, surfaces, path))
+        return
+    draw = picture(subject, what, surface, case)
+    on_root(comm, partial(_show, draw, path))
+
+
+def picture(
+    subject: Section | Result | Stresses, what: str | None, is_raised: bool, case: int | str | None
+) -> Callable[[bool], Canvas]:
+    """Gathers the data on all ranks, and returns what draws it on one."""
+    known: tuple[str, ...] = OF_ANALYSIS if isinstance(subject, Result) else ("section",)
+    if isinstance(subject, Stresses):
+        known = ("von_mises", "mesh", "flow", *(n for n in subject.envelope if n != "von_mises"))
+    what = what or known[0]
+    if what not in known:
+        kind = type(subject).__name__
+        raise InputError(f"a {kind} has no picture {what!r}; it has {', '.join(known)}")
+    if is_raised and what in ("section", "mesh", "flow"):
+        raise InputError(f"the picture {what!r} has no surface")
+    surfaces = [] if what == "section" else _surfaces(subject, case)
+    return partial(_draw, subject, what, surfaces, is_raised, case)
+
+
+def _case_index(stresses: Stresses, case: int | str | None) -> int:
+    names = [own.load.name for own in stresses.cases]
+    if case is None:
+        peak = stresses.envelope["von_mises"]["max"]
+        case = (peak.away_from_corners or peak).case
+    if isinstance(case, int) and -len(names) <= case < len(names):
+        return case
+    if case not in names:
+        raise InputError(f"there is no load case {case!r}")
+    return names.index(str(case))
+
+
+def _surfaces(subject: Section | Result | Stresses, case: int | str | None) -> list[Surface]:
+    if isinstance(subject, Section):
+        raise InputError("a Section has no fields; analyse it first")
+    if isinstance(subject, Result):
+        return warping_surfaces(subject)
+    return [stress_surface(subject, _case_index(subject, case))]
+
+
+def _draw(
+    subject: Any, what: str, surfaces: list[Surface], is_raised: bool, case: Any, off_screen: bool
+) -> Canvas:
+    from weakforms.output.pictures import drawings, grids
+    from weakforms.output.pictures.canvas import Canvas
+
+    section = subject if isinstance(subject, Section) else subject.section
+    result = subject if isinstance(subject, Result) else None
+
+    def titled(words: str, *also: Any) -> Canvas:
+        return Canvas(
+            section, ": ".join(filter(None, (section.name[:40], words))), list(also), off_screen
+        )
+
+    if what == "section":
+        canvas = titled("", *filter(None, [result and result.shear_centre]))
+        drawings.draw_section(canvas, result)
+    elif what == "mesh":
+        canvas = titled("mesh")
+        drawings.draw_mesh(canvas, surfaces)
+    elif what in WARPINGS:
+        column = WARPINGS.index(what)
+        canvas = titled(_WARPING_TITLES[column][0])
+        meshes, values = zip(*(grids.grid(own, canvas.centre) for own in surfaces), strict=True)
+        mesh = meshes[0].append_polydata(*meshes[1:])
+        own = np.concatenate(values)[:, column]
+        if what == "warping" and np.abs(own).max() < subject.error * subject.J / subject.area:
+            own = 0 * own  # a circle does not warp
+        mesh["value"] = own
+        drawings.draw_contours(
+            canvas, mesh, _WARPING_TITLES[column][1], (own.min(), own.max()), is_raised
+        )
+    else:
+        own, name = subject.cases[_case_index(subject, case)], "tau" if what == "flow" else what
+        loads = ", ".join(f"{k} = {x:g}" for k in RESULTANTS if (x := getattr(own.load, k)))
+        title = "shear flow" if what == "flow" else SYMBOLS[name]
+        canvas = titled(f"{title} under {own.load.name or loads or 'no load'}")
+        drawings.draw_stress(canvas, surfaces[0], own, name, SYMBOLS[name], is_raised)
+        if what == "flow":
+            drawings.draw_arrows(canvas, surfaces[0], own)
+    canvas.outline()
+    if is_raised:
+        drawings.look_from_above(canvas)
+    else:
+        canvas.frame()
+    return canvas
+
+
+def _show(draw: Callable[[bool], Canvas], path: Path | None) -> None:
+    from scooby import in_ipykernel
+
+    from weakforms.output.pictures.canvas import has_screen
+
+    if path is not None:
+        with written_whole(path) as temporary:
+            save(draw, temporary)
+    elif has_screen() or in_ipykernel():
+        draw(not has_screen()).plotter.show()
+    else:
+        raise InputError("there is no screen to show the picture on; name an output file")
+
+
+def save(draw: Callable[[bool], Canvas], target: Any) -> None:
+    plotter = draw(True).plotter
+    try:
+        plotter.screenshot(target, return_img=False)
+    finally:
+        plotter.close()
+
+
+def _write_fields(subject: Any, surfaces: list[Surface], path: Path) -> None:
+    from weakforms.output.pictures.grids import grid, in_space
+
+    meshes, parts = zip(*(grid(surface, np.zeros(2)) for surface in surfaces), strict=True)
+    mesh, values = meshes[0].append_polydata(*meshes[1:]), np.concatenate(parts)
+    if isinstance(subject, Stresses):
+        mesh.point_data.update({name: measure(name, values) for name in subject.envelope})
+        mesh["shear_stress"] = in_space(values[:, 1:3])
+    else:
+        mesh.point_data.update(dict(zip(("omega", "phi_y", "phi_z"), values.T, strict=True)))
+    with written_whole(path) as temporary:
+        mesh.cast_to_unstructured_grid().save(temporary)

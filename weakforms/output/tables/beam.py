@@ -1,0 +1,34 @@
+"""The tables of Timoshenko beams."""
+
+from weakforms.analysis.beam import Beams
+from weakforms.output.table import MISSING, Table, number
+
+
+def tables(r: Beams) -> list[Table]:
+    rigidities = r.analysis.rigidities
+    is_turned = rigidities is not None and rigidities.elastic_principal_angle != 0
+    along = dict(zip("uv", "uv" if is_turned else "yz", strict=True))
+    columns = ["Definition", "along", "κ", "EI", "GAs"]
+    columns += [f"tip deflection, L = {r.length:g}, unit force"] if r.length else []
+    rows = [
+        [name, along[axis], *map(number, (own.kappa, own.EI, own.GAs))]
+        + ([number(own.deflection(r.length))] if r.length else [])
+        for name, both in r.beams.items()
+        for axis, own in both.items()
+    ]
+    title = f"{r.analysis.section.name or 'Section'}: Timoshenko beams"
+    found = [Table(title, columns, rows, text_columns=(0, 1))]
+    if r.scores:
+        rows = [
+            [
+                s.definition,
+                along[s.axis],
+                s.branch,
+                *map(number, (s.k, s.omega, s.omega_3d)),
+                MISSING if s.percent is None else f"{s.percent:+.3f}",
+            ]
+            for s in sorted(r.scores, key=lambda s: (s.branch, s.axis, s.k))
+        ]
+        columns = ["Definition", "along", "Branch", "k", "ω beam", "ω 3D", "% below 3D"]
+        found.append(Table("Frequencies against elasticity", columns, rows, (), (0, 1, 2)))
+    return found
