@@ -69,8 +69,13 @@ class Moments:
     @property
     def principal_axes(self) -> Array:
         """The unit vectors along u and v, as rows."""
-        angle = math.radians(self.principal_angle)
-        return np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
+        return turned_axes(self.principal_angle)
+
+
+def turned_axes(angle: float) -> Array:
+    """y and z turned by an angle in degrees, as rows."""
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    return np.array([[cos, sin], [-sin, cos]])
 
 
 def principal_angle(tensor: Array, noise: float) -> float:
@@ -98,5 +103,10 @@ def moments(regions: Sequence[Region], weights: Sequence[float] | None = None) -
     (Iz, Iyz), (_, Iy) = (r.T * cross(r, dr)) @ r / 4
     # Far from the origin, or on thin walls, the coordinates themselves carry fewer digits.
     blur = np.finfo(float).eps * np.abs(origin).max() * np.hypot(*dr.T).sum() / abs(area)
-    centroid = as_point(origin + centre)
-    return Moments(float(area), centroid, float(Iy), float(Iz), float(Iyz), 1e-9 + 4 * float(blur))
+    centroid = origin + centre
+    # What symmetry makes zero is reported as zero.
+    centroid[np.abs(centroid) < 4e-16 * np.abs(r).max()] = 0
+    Iyz = 0.0 if abs(Iyz) < 1e-15 * math.sqrt(abs(Iy * Iz)) else Iyz
+    return Moments(
+        float(area), as_point(centroid), float(Iy), float(Iz), float(Iyz), 1e-9 + 4 * float(blur)
+    )

@@ -19,41 +19,102 @@ if getattr(geometry, "PART_OF", None) != "weakforms":
         "installs and needs; rename it"
     )
 
+if TYPE_CHECKING:
+    from geometry import shapes
+    from geometry.errors import InputError, SolveError
+    from geometry.materials import Isotropic, Orthotropic
+    from geometry.readers import as_section as section
+    from geometry.readers import read
+    from geometry.section import Section
+    from weakforms.analysis.analyse import analyse
+    from weakforms.analysis.beam import beam
+    from weakforms.analysis.convergence import converge
+    from weakforms.analysis.design import properties
+    from weakforms.analysis.dispersion import dispersion
+    from weakforms.analysis.loads import Load, read_loads
+    from weakforms.analysis.result import Result
+    from weakforms.analysis.stiffness import stiffness
+    from weakforms.analysis.stress import stress
+    from weakforms.crosscheck.thinwall import thinwall
+    from weakforms.crosscheck.verify import verify
+    from weakforms.fem.from_dolfinx import section_from_mesh
+    from weakforms.kappa.definition import Undefined, kappa_definition
+    from weakforms.kappa.flexure import Flexure
+    from weakforms.output.export import export
+    from weakforms.output.pictures import plot
+    from weakforms.reporting import report
+    from weakforms.sweeps.run import sweep
+
 __version__ = "0.1.0"
 
 _HOMES = {
-    "geometry.materials": ["Isotropic", "Orthotropic"],
-    "geometry.readers": ["read"],
-    "geometry.section": ["Section"],
-    "weakforms.analysis.analyse": ["analyse"],
-    "weakforms.analysis.result": ["Result"],
-    "weakforms.analysis.convergence": ["converge"],
-    "weakforms.analysis.stiffness": ["stiffness"],
-    "weakforms.analysis.stress": ["stress"],
-    "weakforms.analysis.loads": ["Load", "read_loads"],
-    "weakforms.analysis.design": ["properties"],
-    "weakforms.analysis.dispersion": ["dispersion"],
-    "weakforms.analysis.beam": ["beam"],
-    "weakforms.output.pictures": ["plot"],
-    "weakforms.reporting": ["report"],
-    "weakforms.output.export": ["export"],
-    "weakforms.sweeps.run": ["sweep"],
-    "weakforms.crosscheck.thinwall": ["thinwall"],
-    "weakforms.crosscheck.verify": ["verify"],
-    "weakforms.errors": ["InputError", "SolveError"],
-    "weakforms.kappa.definition": ["Undefined", "kappa_definition"],
-    "weakforms.kappa.flexure": ["Flexure"],
+    "InputError": "geometry.errors",
+    "SolveError": "geometry.errors",
+    "Isotropic": "geometry.materials",
+    "Orthotropic": "geometry.materials",
+    "read": "geometry.readers",
+    "section": "geometry.readers:as_section",
+    "Section": "geometry.section",
+    "shapes": "geometry.shapes",
+    "analyse": "weakforms.analysis.analyse",
+    "beam": "weakforms.analysis.beam",
+    "converge": "weakforms.analysis.convergence",
+    "properties": "weakforms.analysis.design",
+    "dispersion": "weakforms.analysis.dispersion",
+    "Load": "weakforms.analysis.loads",
+    "read_loads": "weakforms.analysis.loads",
+    "Result": "weakforms.analysis.result",
+    "stiffness": "weakforms.analysis.stiffness",
+    "stress": "weakforms.analysis.stress",
+    "thinwall": "weakforms.crosscheck.thinwall",
+    "verify": "weakforms.crosscheck.verify",
+    "section_from_mesh": "weakforms.fem.from_dolfinx",
+    "Undefined": "weakforms.kappa.definition",
+    "kappa_definition": "weakforms.kappa.definition",
+    "Flexure": "weakforms.kappa.flexure",
+    "export": "weakforms.output.export",
+    "plot": "weakforms.output.pictures",
+    "report": "weakforms.reporting",
+    "sweep": "weakforms.sweeps.run",
 }
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = [*sorted(_HOME_OF), "shapes"]
+__all__ = [
+    "Flexure",
+    "InputError",
+    "Isotropic",
+    "Load",
+    "Orthotropic",
+    "Result",
+    "Section",
+    "SolveError",
+    "Undefined",
+    "analyse",
+    "beam",
+    "converge",
+    "dispersion",
+    "export",
+    "kappa_definition",
+    "plot",
+    "properties",
+    "read",
+    "read_loads",
+    "report",
+    "section",
+    "section_from_mesh",
+    "shapes",
+    "stiffness",
+    "stress",
+    "sweep",
+    "thinwall",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'weakforms' has no attribute {name!r}")
-    if name == "shapes":
-        return import_module("geometry.shapes")
-    globals()[name] = getattr(import_module(_HOME_OF[name]), name)
+    module, _, attribute = _HOMES[name].partition(":")
+    home = import_module(module)
+    globals()[name] = home if name == "shapes" else getattr(home, attribute or name)
     return globals()[name]
 
 

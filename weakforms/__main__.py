@@ -1,5 +1,5 @@
 import sys
 
-from weakforms.cli import main
+from weakforms.cli import start
 
-sys.exit(main())
+sys.exit(start())

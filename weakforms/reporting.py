@@ -14,7 +14,7 @@ from weakforms.errors import InputError
 from weakforms.fem.settings import Options, Settings
 from weakforms.kappa.choose import Choice
 from weakforms.output.files import PathLike, check_output
-from weakforms.output.report import SUFFIXES, write_report
+from weakforms.output.report import SUFFIXES, warnings_of, write_report
 
 
 def report(
@@ -35,6 +35,4 @@ def report(
     stresses = stress(section, cases, nu, at=at, **options) if cases else None
     result, design = analyse(section, nu, kappa=kappa, **options), properties(section, **options)
     write_report(output, result, design, stresses, Settings(**options).comm)
-    return tuple(
-        dict.fromkeys(result.warnings + design.warnings + (stresses.warnings if stresses else ()))
-    )
+    return warnings_of(result, design, stresses)

@@ -83,8 +83,8 @@ def _first_division(graph: Graph, sizing: Sizing) -> Segments:
             t = np.r_[t[t < 1 - 1.5 * last], 1 - last, 1]
         breaks.append(t)
     which = np.repeat(np.arange(len(breaks)), [len(t) - 1 for t in breaks])
-    first, last = np.concatenate([t[:-1] for t in breaks]), np.concatenate([t[1:] for t in breaks])
-    return Segments(which, np.column_stack([first, last]))
+    ends = np.concatenate([t[:-1] for t in breaks]), np.concatenate([t[1:] for t in breaks])
+    return Segments(which, np.column_stack(ends))
 
 
 def _parameter_at(curve: Curve, distance: float) -> float:

@@ -94,7 +94,7 @@ def _connected(
         return [analyse_composite(variant, definitions, settings) for variant in variants]
     solve = analyse_homogeneous
     if method == "bem":
-        from weakforms.crosscheck.bem import analyse_bem as solve  # type: ignore[assignment]
+        from weakforms.crosscheck.bem import analyse_bem as solve
     results = solve(
         section, [media.poisson(variant) for variant in variants], definitions, settings
     )

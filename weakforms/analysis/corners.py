@@ -17,7 +17,7 @@ _ZONE = 0.1  # of the distance to the nearest other corner or edge
 
 @dataclass(frozen=True)
 class Corners:
-    """Stress goes as distance^(λ − 1): unbounded for λ < 1, and slowly to zero for λ a little more."""
+    """Stress goes as distance^(λ − 1): to infinity if λ < 1, and slowly to 0 just above 1."""
 
     number: Index  # in the triangulation
     points: Array

@@ -61,9 +61,9 @@ class Fields:
         phi = self.flexure_warping(Qy, Qz)
         return flexure.stress(phi, *self._flexure_data(Qy, Qz), self._warping.G)
 
-    def _flexure_data(self, Qy: float, Qz: float) -> tuple[Any, ...]:
-        a = np.linalg.solve(self._warping.body.moments.tensor, (Qy, Qz))
-        return self.r, *map(self._constant, (self._warping.constants.r0, a, self._c))
+    def _flexure_data(self, Qy: float, Qz: float) -> tuple[Any, Any, Any, Any]:
+        a = self._constant(np.linalg.solve(self._warping.body.moments.tensor, (Qy, Qz)))
+        return self.r, self._constant(self._warping.constants.r0), a, self._constant(self._c)
 
     def _constant(self, value: ArrayLike) -> fem.Constant:
         return fem.Constant(self.mesh, np.asarray(value, dtype=float))

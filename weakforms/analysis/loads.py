@@ -70,7 +70,8 @@ def read_loads(path: str | os.PathLike[str]) -> list[Load]:
     with located(str(path)):
         lines = text.tidy(text.decode(text.load(Path(path)))).splitlines()
         start, separator, header = _header(lines)
-        reader, loads = csv.reader(lines[start + 1 :], delimiter=separator), []
+        reader = csv.reader(lines[start + 1 :], delimiter=separator)
+        loads: list[Load] = []
         try:
             rows = [(start + 1 + reader.line_num, row) for row in reader]
         except csv.Error as error:

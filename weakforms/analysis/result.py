@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geometry.curves import Point
-from geometry.moments import Moments, principal_angle
+from geometry.curves import Point, as_point
+from geometry.moments import Moments, principal_angle, turned_axes
 from geometry.section import Section
 from weakforms.errors import InputError
 from weakforms.kappa.definition import Factors
@@ -169,11 +169,8 @@ class Result(Shown):
         """The energy factors along that axis and across it."""
         if self.principal_shear_angle is None:
             return None
-        cos, sin = (f(np.radians(self.principal_shear_angle)) for f in (np.cos, np.sin))
-        along, across = (
-            1 / (n @ np.array(self.alpha) @ n) for n in np.array([[cos, sin], [-sin, cos]])
-        )
-        return float(along), float(across)
+        axes = turned_axes(self.principal_shear_angle)
+        return as_point(1 / np.diag(axes @ np.array(self.alpha) @ axes.T))
 
     @cached_property
     def fields(self) -> Fields:

@@ -60,7 +60,7 @@ class SaintVenant:
         sizes = [abs(ratio.c) for ratio in self.ratios]
         extremes: set[float | None] = {min(sizes), max(sizes)} if sizes else {None}
         gaps = [energy_gap(low.warping, high.warping, c) for c in sorted(extremes, key=str)]
-        energy = np.max([gap.energy for gap in gaps], axis=0)
+        energy = np.maximum(gaps[0].energy, gaps[-1].energy)
         return Gap(energy, gaps[0].share, self._probe_gap(low, high), self._round_off(high))
 
     def _probe_gap(self, low: Solution, high: Solution) -> Array:
@@ -73,7 +73,7 @@ class SaintVenant:
         return gap[domain.cells]
 
     def _round_off(self, solution: Solution) -> float:
-        """Across a flat plate α is huge, and a factor near 1 is a small difference of such terms."""
+        """Across a flat plate α is huge, and a κ near 1 is a small difference of such terms."""
         cancellation = [
             abs(kappa or 0) * alpha - 1
             for (ratio, _), found in solution.kappa.items()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Unpack
@@ -10,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from geometry.curves import Array, Point, as_point
-from geometry.moments import moments
+from geometry.moments import moments, turned_axes
 from geometry.section import Section
 from weakforms.analysis.continuum import Continuum, Medium, Solution
 from weakforms.analysis.media import densities, require_connected, with_materials
@@ -126,8 +125,9 @@ def transfer(old: Array | Point, new: Array | Point, angle: float = 0.0) -> Arra
     y, z = np.subtract(old, new)
     shift = np.eye(6)
     shift[3:, :3] = [[0, -z, y], [z, 0, 0], [-y, 0, 0]]
-    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
-    return np.kron(np.eye(2), [[1, 0, 0], [0, cos, sin], [0, -sin, cos]]) @ shift
+    turn = np.eye(3)
+    turn[1:, 1:] = turned_axes(angle)
+    return np.kron(np.eye(2), turn) @ shift
 
 
 def _transfer_back(old: Array, new: Point, angle: float) -> Array:

@@ -28,7 +28,7 @@ def thickness_shear_mode(warping: Warping, n: Array) -> tuple[float, float]:
     mass = domain.matrix(thickness_shear.mass, space, 2 * degree)
 
     # Off the estimate a little: on a symmetrical section it can all but be an eigenvalue.
-    with Eigensolver(stiffness, mass, 0.97 * estimate) as solver:
+    with Eigensolver(stiffness, mass, 0.97 * float(estimate)) as solver:
         count = 6
         while count <= _MOST_MODES:
             values, modes = solver.nearest(count)

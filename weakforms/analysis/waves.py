@@ -76,7 +76,7 @@ class Waves:
             return np.hstack([nodes.real, nodes.imag]).ravel()
         return (nodes * (-1j, 1, 1)).real.ravel()
 
-    def _unpacked(self, unknowns: Array) -> Complex:
+    def _unpacked(self, unknowns: Any) -> Complex:
         nodes = unknowns.reshape(-1, self.components)
         is_doubled = self.components == 6
         return (nodes[:, :3] + 1j * nodes[:, 3:] if is_doubled else nodes * (1j, 1, 1)).ravel()
@@ -115,9 +115,8 @@ class Waves:
         if self.k == 0:
             eigenvalues[:4] = 0  # the rigid motions
         order = np.argsort(eigenvalues, kind="stable")
-        return Modes(
-            domain, degree, C, *(x[order] for x in (eigenvalues, shapes, momenta, energies))
-        )
+        rows = eigenvalues[order], shapes[order], momenta[order], energies[order]
+        return Modes(domain, degree, C, *rows)
 
     def products(self, domain: Domain, first: Complex, second: Complex) -> Any:
         """The inner products of all rows; they are real unless the problem is doubled."""

@@ -1,5 +1,6 @@
 """The `weakforms` command. Each module in `commands` is one subcommand, loaded when it is used."""
 
+import gc
 import io
 import os
 import pkgutil
@@ -34,6 +35,15 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="weakforms")
 def command() -> None:
     """Torsion, shear correction factors and stresses of beam cross-sections."""
+
+
+def start() -> int:
+    """The entry point of a process of its own."""
+    # Loading the libraries makes many objects and no garbage; searching them is a tenth of a run.
+    gc.set_threshold(50_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: list[str] | None = None) -> int:

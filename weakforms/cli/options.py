@@ -13,7 +13,7 @@ from weakforms.fem.settings import CELLS, SOLVERS, Settings
 type Command = Callable[..., Any]
 
 
-class Numbers(click.ParamType):  # type: ignore[type-arg]
+class Numbers(click.ParamType):
     """Numbers with commas between them; exactly `count` of them if that is given."""
 
     name = "numbers"

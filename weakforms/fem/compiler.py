@@ -42,7 +42,8 @@ class Traced:
     shapes: dict[str, tuple[int, ...]]  # of the named integrands, if the recipe gave those
 
     def bind(self, mesh: Any, spaces: Sequence[Any], data: Mapping[str, Any]) -> fem.Form:
-        functions, constants = {}, {}
+        functions: dict[Any, fem.Function] = {}
+        constants = {}
         for name, placeholder in self.placeholders.items():
             if isinstance(placeholder, list):
                 functions.update(zip(placeholder, data[name], strict=True))

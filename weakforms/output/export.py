@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geometry.moments import turned_axes
 from weakforms.analysis.result import Result
 from weakforms.analysis.stiffness import Stiffness
 from weakforms.errors import InputError
@@ -41,9 +42,10 @@ def export(
     if isinstance(result, Stiffness):
         lines = _beamdyn(result)
     elif to == "nastran":
-        lines = _nastran(_Beam.of(result, kappa), tag)
+        lines = _nastran(_Beam.of(result, kappa, in_principal_axes=False), tag)
     else:
-        lines = _opensees(_Beam.of(result, kappa), tag, is_python=to == "openseespy")
+        beam = _Beam.of(result, kappa, in_principal_axes=True)  # OpenSees has no Iyz
+        lines = _opensees(beam, tag, is_python=to == "openseespy")
     text = "\n".join(lines) + "\n"
     if output is not None:
         with written_whole(output) as temporary:
@@ -59,7 +61,7 @@ def _comment(text: str) -> str:
 
 @dataclass(frozen=True)
 class _Beam:
-    """A beam of one material, in its principal axes, that has the section's rigidities."""
+    """A beam of one material that has the section's rigidities, in axes turned by `angle`."""
 
     notes: list[str]
     angle: float
@@ -68,14 +70,15 @@ class _Beam:
     A: float
     Iy: float
     Iz: float
+    Iyz: float
     J: float
     Cw: float
-    kappa: tuple[float, float]
+    kappa: list[float]
     density: float
-    centroid: tuple[float, float]  # from the shear centre
+    centroid: list[float]  # from the shear centre
 
     @classmethod
-    def of(cls, result: Result, definition: str) -> _Beam:
+    def of(cls, result: Result, definition: str, in_principal_axes: bool) -> _Beam:
         own, factors = result.rigidities, result.kappa.get(definition)
         if own is None:
             raise InputError("an export needs E and G: give the section a material")
@@ -84,36 +87,35 @@ class _Beam:
         if result.shear_centre is None or min(factors.u or 0, factors.v or 0) <= 0:
             reason = "; ".join(result.warnings)
             raise InputError(f"kappa by {definition} is missing or negative: {reason}")
-        cos, sin = (f(math.radians(own.elastic_principal_angle)) for f in (math.cos, math.sin))
-        axes = np.array([[cos, sin], [-sin, cos]])
-        EIz, EIy = np.diag(axes @ [[own.EIz, own.EIyz], [own.EIyz, own.EIy]] @ axes.T)
-        A, E, G = result.area, own.EA / result.area, own.GA / result.area
-        energy = result.kappa["energy"]
-        u, v = (
-            getattr(own.GAs, a) / own.GA * getattr(factors, a) / getattr(energy, a) for a in "uv"
-        )
+
+        angle, names = (own.elastic_principal_angle, "uv") if in_principal_axes else (0.0, "yz")
+        axes = turned_axes(angle)
+        E, G, energy = own.EA / result.area, own.GA / result.area, result.kappa["energy"]
+        (Iz, Iyz), (_, Iy) = (
+            axes @ [[own.EIz, own.EIyz], [own.EIyz, own.EIy]] @ axes.T / E
+        ).tolist()
         offset = axes @ np.subtract(own.elastic_centroid, result.shear_centre)
-        offset[np.abs(offset) <= result.error * math.sqrt((EIy + EIz) / own.EA)] = 0
+        offset[np.abs(offset) <= result.error * math.sqrt((Iy + Iz) / result.area)] = 0
         notes = [f"{result.section.name or 'Section'}, by weakforms; kappa: {definition}"]
-        if own.elastic_principal_angle:
-            notes.append(
-                f"Local y and z are the principal axes, at {own.elastic_principal_angle:.6f} degrees"
-            )
-        if len(result.section.materials) > 1:
-            notes.append("E, G and the density are means over the area")
+        notes += [f"Local y and z are the principal axes, at {angle:.6f} degrees."] * bool(angle)
+        notes += ["E, G and the density are means."] * (len(result.section.materials) > 1)
         return cls(
-            [_comment(note) for note in (*notes, *result.warnings)],
-            own.elastic_principal_angle,
-            E,
-            G,
-            A,
-            EIy / E,
-            EIz / E,
-            own.GJ / G,
-            (own.ECw or 0) / E,
-            (u, v),
-            (own.mass_per_length or 0) / A,
-            (offset[0], offset[1]),
+            notes=[_comment(note) for note in (*notes, *result.warnings)],
+            angle=angle,
+            E=E,
+            G=G,
+            A=result.area,
+            Iy=Iy,
+            Iz=Iz,
+            Iyz=Iyz if own.elastic_principal_angle else 0.0,
+            J=own.GJ / G,
+            Cw=(own.ECw or 0) / E,
+            kappa=[
+                getattr(own.GAs, n) / own.GA * getattr(factors, n) / getattr(energy, n)
+                for n in names
+            ],
+            density=(own.mass_per_length or 0) / result.area,
+            centroid=offset.tolist(),
         )
 
 
@@ -124,7 +126,7 @@ def _opensees(b: _Beam, tag: int, is_python: bool) -> list[str]:
     # The section takes Iz before Iy, and the element Iy before Iz.
     section = numbers(b.E, b.A, b.Iz, b.Iy, b.G, b.J, *b.kappa)
     element = numbers(b.E, b.G, b.A, b.J, b.Iy, b.Iz, *np.multiply(b.kappa, b.A))
-    vecxz = numbers(0, -math.sin(math.radians(b.angle)), math.cos(math.radians(b.angle)))
+    vecxz = numbers(0, *turned_axes(b.angle)[1])
     mass = numbers(b.density * b.A)
     notes = [*b.notes, "The transformation is for a member along X, with the section's y along Y."]
     if any(b.centroid):
@@ -138,15 +140,16 @@ def _opensees(b: _Beam, tag: int, is_python: bool) -> list[str]:
             "",
             "",
             f"def timoshenko_beam_{tag}(element, i, j, transformation={tag}):",
-            f"    values = {element}",
-            f'    ops.element("ElasticTimoshenkoBeam", element, i, j, *values, transformation, "-mass", {mass})',
+            f'    values = {element}, transformation, "-mass", {mass}',
+            '    ops.element("ElasticTimoshenkoBeam", element, i, j, *values)',
         ]
     else:
         commands = [
             f"section Elastic {tag} {section}",
             f"geomTransf Linear {tag} {vecxz}",
             f"proc timoshenko_beam_{tag} {{element i j {{transformation {tag}}}}} {{",
-            f"    element ElasticTimoshenkoBeam $element $i $j {element} $transformation -mass {mass}",
+            f"    element ElasticTimoshenkoBeam $element $i $j {element} "
+            f"$transformation -mass {mass}",
             "}",
         ]
     return [*(f"# {note}" for note in notes), *commands]
@@ -169,8 +172,7 @@ def _card(name: str, *rows: Sequence[float | int | str | None]) -> list[str]:
 
 def _nastran(b: _Beam, tag: int) -> list[str]:
     # Plane 1 holds the element's y, so I1 is ∫y²: our Iz.
-    constants = [float(x) for x in (b.A, b.Iz, b.Iy, 0, b.J)]
-    offset = [float(x) for x in b.centroid]
+    constants = [b.A, b.Iz, b.Iy, b.Iyz, b.J]
     return [
         *(f"$ {note}" for note in b.notes),
         "$ The element's axis is the shear centre; N1 and N2 give the neutral axis from there.",
@@ -182,7 +184,7 @@ def _nastran(b: _Beam, tag: int) -> list[str]:
             [0.0] * 8,
             ["NO", 1.0, *constants],
             [*map(float, b.kappa), None, None, None, None, float(b.Cw), float(b.Cw)],
-            [None, None, None, None, *offset, *offset],
+            [None, None, None, None, *b.centroid, *b.centroid],
         ),
     ]
 
@@ -206,6 +208,9 @@ def _beamdyn(result: Stiffness) -> list[str]:
         "   mu1        mu2        mu3        mu4        mu5        mu6",
         "   (-)        (-)        (-)        (-)        (-)        (-)",
         "   0.0        0.0        0.0        0.0        0.0        0.0",
+        " ---------------------- MODAL DAMPING -----------------------------------------",
+        "1   n_modes          - Number of modal damping coefficients (-)",
+        "0.0 zeta             - Damping coefficients for modes 1 to n_modes",
         " ---------------------- DISTRIBUTED PROPERTIES --------------------------------",
         *("  0.000000", *station, "  1.000000", *station),
     ]

@@ -31,7 +31,8 @@ body { font: 10pt/1.4 "DejaVu Sans", system-ui, sans-serif; color: #1b1f24; max-
        margin: 2em auto; padding: 0 1em; }
 @media print { body { margin: 0; padding: 0; font-size: 8.5pt; } }
 h1 { font-size: 1.8em; margin: 0; overflow-wrap: anywhere; }
-h2 { font-size: 1.25em; border-bottom: 1px solid #8a929c; margin-top: 1.6em; break-after: avoid; }
+h2 { font-size: 1.25em; border-bottom: 1px solid #8a929c; margin-top: 1.6em; }
+h2, h2 + p { break-after: avoid; }
 table { border-collapse: collapse; margin: 1em 0 .3em; font-variant-numeric: tabular-nums; }
 table:not(:has(tr:nth-child(25))), figure, tr { break-inside: avoid; }
 caption { text-align: left; font-weight: bold; padding-bottom: .3em; min-width: 30em; }
@@ -78,6 +79,11 @@ def write_report(
     on_root(comm, write)
 
 
+def warnings_of(result: Result, design: Properties, stresses: Stresses | None) -> tuple[str, ...]:
+    loaded = stresses.warnings if stresses else ()
+    return tuple(dict.fromkeys(result.warnings + design.warnings + loaded))
+
+
 def _image(draw: Callable[[bool], Any]) -> str:
     png = io.BytesIO()
     save(draw, png)
@@ -91,9 +97,9 @@ def _page(
         image = f'<img src="{images.get(name)}" alt="{caption}">'
         return f"<figure>{image}<figcaption>{caption}</figcaption></figure>" * (name in images)
 
-    section, parts = result.section, [result, design, *filter(None, [stresses])]
+    section = result.section
+    unit = escape(section.unit or "the units of the input")
     title = escape(section.name or "Section")
-    warnings = dict.fromkeys(text for part in parts for text in part.warnings)
     meanings = [(name, _MEANINGS.get(name, "A user's own definition.")) for name in result.kappa]
     errors = [("J, κ, the shear centre and Cw", f"{result.error:.1e}")]
     errors += [("torsional modulus", f"{design.error:.1e}")]
@@ -101,9 +107,8 @@ def _page(
     body = [
         f"<h1>{title}</h1>",
         f'<p class="note">Cross-section report, by weakforms {__version__}. x runs along the beam, '
-        f"y to the right and z up. Lengths are in {escape(section.unit or 'the units of the input')}, "
-        "and – marks a value that does not exist.</p>",
-        html_warnings(warnings),
+        f"y to the right and z up. Lengths are in {unit}, and – marks what does not exist.</p>",
+        html_warnings(warnings_of(result, design, stresses)),
         figure("section", "The section, with its centroid, shear centre and principal axes."),
         "<h2>Section constants</h2>" + html_of(tables_of(result)),
         html_of([Table("Definitions of κ", ("Name", "Meaning"), meanings, (), (0, 1))]),
@@ -112,8 +117,8 @@ def _page(
         "<h2>Load cases</h2>" + html_of(tables_of(stresses)) if stresses else "",
         figure("von_mises", "The von Mises stress, in the case where it is largest."),
         figure("flow", "The shear stress and its direction, in the same case."),
-        "<h2>Accuracy</h2><p>Saint-Venant's problems were solved by finite elements of two degrees "
-        "on one mesh, which was refined until the two agreed.</p>",
+        "<h2>Accuracy</h2><p>Saint-Venant's problems were solved by finite elements. Errors are "
+        "estimated by comparison with a second solution.</p>",
         html_of([Table("Estimated relative errors", ("Of", "Error"), errors)]),
         figure("mesh", "The final mesh for the section constants."),
         "<h2>Input</h2>" + html_of(_input(section)),

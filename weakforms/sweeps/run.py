@@ -70,9 +70,10 @@ def sweep(
         item = items[index]
         section = _attempt(item.section, reading or {})
         identity = (item.name, item.parameters, section, *definitions, mesh)
+        each: list[Any] = ratios or [None]
         heads = [
             {"name": item.name, **item.parameters, "nu": x, "key": rows.key(x, *identity)}
-            for x in ratios or [None]
+            for x in each
         ]
         tasks[index] = _Task(section, heads)
     shares = comm.allgather({i: [head["key"] for head in t.heads] for i, t in tasks.items()})

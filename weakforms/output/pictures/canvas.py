@@ -17,7 +17,7 @@ from weakforms.output.pictures.grids import curve_lines, in_space, polylines
 
 FONT = os.path.join(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")  # VTK's own has no Greek
 INK, GREY = "#1b1f24", "#8a929c"
-_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 1200, 130, 260, 80, 90  # pixels
+_LARGEST, _LEFT, _RIGHT, _TOP, _BOTTOM = (810, 700), 130, 260, 80, 90  # pixels
 
 
 def has_screen() -> bool:
@@ -33,13 +33,13 @@ class Canvas:
         self.section, self.centre = section, (points.min(axis=0) + points.max(axis=0)) / 2
         self.size = float(np.ptp(points, axis=0).max())
         self.half = np.maximum(np.ptp(points, axis=0) / 2 + 0.06 * self.size, 0.12 * self.size)
-        room = _WIDTH - _LEFT - _RIGHT
-        self.pixel = 2 * float(max(self.half[0] / room, self.half[1] / 700))
+        self.pixel = 2 * float((self.half / _LARGEST).max())
+        self.width = max(round(2 * self.half[0] / self.pixel) + _LEFT + _RIGHT, 900)
         self.height = max(round(2 * self.half[1] / self.pixel) + _TOP + _BOTTOM, 480)
         if not has_screen():
             # Or VTK first tries X, and warns.
             os.environ.setdefault("VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow")
-        self.plotter = pv.Plotter(off_screen=off_screen, window_size=[_WIDTH, self.height])
+        self.plotter = pv.Plotter(off_screen=off_screen, window_size=[self.width, self.height])
         self.plotter.set_background("white")
         self.text(title, (24, self.height - 50), 22)
 
@@ -86,20 +86,22 @@ class Canvas:
     def key(self, entries: list[tuple[str, str]]) -> None:
         for row, (words, colour) in enumerate(entries):
             self.text(
-                words, (_WIDTH - _RIGHT + 30, self.height - _TOP - 30 * (row + 1)), colour=colour
+                words,
+                (self.width - _RIGHT + 30, self.height - _TOP - 30 * (row + 1)),
+                colour=colour,
             )
 
     def colour_bar(self, title: str) -> None:
         """For the mesh that was added last."""
-        left, top = _WIDTH - _RIGHT + 60, self.height - _TOP - 40
+        left, top = self.width - _RIGHT + 60, self.height - _TOP - 40
         bar = self.plotter.add_scalar_bar(
             title="",
             vertical=True,
             n_labels=7,
-            fmt="%.3g",
-            position_x=left / _WIDTH,
+            fmt="%.4g",
+            position_x=left / self.width,
             position_y=_BOTTOM / self.height,
-            width=0.09,
+            width=110 / self.width,
             height=(top - _BOTTOM) / self.height,
             unconstrained_font_size=True,
         )

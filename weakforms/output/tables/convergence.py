@@ -5,7 +5,8 @@ from weakforms.output.table import Table, number
 
 
 def tables(study: Convergence) -> list[Table]:
-    first, found = study.meshes[0], []
+    first = study.meshes[0]
+    found: list[Table] = []
     title = f"{first.cell}s of degree {first.degree}, ν = {study.nu:g}"
     for definition in dict.fromkeys(name.split(".")[1] for name in study.series if name != "J"):
         names = {f"kappa.{definition}.{axis}": f"{definition} κ_{axis}" for axis in "yz"}
