@@ -96,7 +96,7 @@ def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
     limit = sizing.most_cells(degree, problem.components, settings)
     errors: list[float] = []
     while True:
-        solution, by_cell = _attempt(problem, mesh, degree, settings)
+        solution, by_cell = attempt(problem, mesh, degree, settings)
         errors.append(by_cell.total + by_cell.round_off)
         goal = max(settings.tol - by_cell.round_off, by_cell.round_off)
         if errors[-1] <= settings.tol:
@@ -115,13 +115,13 @@ def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
         mesh = finer
         del solution  # frees its memory before the larger solve
     if best is not mesh:
-        solution = _attempt(problem, best, degree, settings)[0]
+        solution = attempt(problem, best, degree, settings)[0]
     error = min(errors)
     missed = f"the tolerance {settings.tol:g} was not met, as {cause}"
     return Estimated(solution, error, (f"{missed}; the error reached is {error:.1e}",))
 
 
-def _attempt[S](
+def attempt[S](
     problem: Problem[S], mesh: Triangulation, degree: int, settings: Settings
 ) -> tuple[S, sizing.Errors]:
     """The solution to report, which is the higher unless the user chose the degree."""
@@ -148,9 +148,11 @@ def _attempt[S](
         spread = (energy + 1e-300) / (energy + 1e-300).sum() + 1 / len(energy)
         factor = max(additive.sum() / max(energy.sum(), 1e-300), tail.min(), 1.0)
         additive += factor * (distance - energy.sum()) * spread / 2
+    # Even in a mild corner the stress goes as r log r, which the degree also mends only slowly.
+    is_at_corner = np.isfinite(mesh.cell_exponents).any(axis=1)
     errors = sizing.Errors(
         additive + boundary,
-        pointwise * (1 + (settings.degree is not None)),
+        pointwise * (np.where(is_at_corner, 4, 2) + (settings.degree is not None)),
         gap.round_off + sizing.round_off(problem.section),
     )
     return (high if settings.degree is None else low), errors

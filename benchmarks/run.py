@@ -1,0 +1,55 @@
+"""Measures every target in one run: ./run python benchmarks/run.py [PART...]
+
+The peer is an optional extra: ./run pip install -e ".[benchmark]". Run nothing else meanwhile.
+The figures go to standard output as JSON, and each target's verdict to standard error.
+"""
+
+import json
+import operator
+import os
+import sys
+from importlib import import_module
+
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
+
+# Each part's function, and its targets as (figure, relation, bound).
+PARTS = {
+    "peer": ("speed.against_peer", [("mean", ">=", 150), ("least", ">=", 20)]),
+    "digits": ("speed.price_of_digits", [("largest", "<=", 6)]),
+    "start-up": ("speed.start_up", [("ratio", "<=", 2)]),
+    "six-by-six": ("speed.six_by_six", [("ratio", "<=", 10), ("error", "<=", 1e-3)]),
+    "growth": ("scale.growth", [("GB", "<=", 2), ("ratio", "<=", 15)]),
+    "ranks": ("scale.two_ranks", [("direct", ">=", 1.3), ("cg", ">=", 1.3), ("sweep", ">=", 1.7)]),
+    "memory": ("scale.memory", [("growth", "<=", 1.1)]),
+    "accuracy": ("accuracy.measure", [("misses", "<=", 0)]),
+    "design": ("design.measure", [("misses", "<=", 0)]),
+    "bem": (
+        "boundary_elements.measure",
+        [("largest_error", "<=", 1e-5), ("largest_time_ratio", "<=", 100)],
+    ),
+    "reading": ("reading.measure", []),
+}
+RELATIONS = {"<=": operator.le, ">=": operator.ge}
+
+
+def main(names):
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"no such part: {', '.join(unknown)}; there are {', '.join(PARTS)}")
+    figures, missed = {}, 0
+    for name in names or PARTS:
+        module, function = PARTS[name][0].split(".")
+        figures[name] = getattr(import_module(module), function)()
+        for figure, relation, bound in PARTS[name][1]:
+            value = figures[name][figure]
+            is_met = RELATIONS[relation](value, bound)
+            missed += not is_met
+            verdict = "met" if is_met else "MISSED"
+            print(
+                f"{name}: {figure} = {value:.3g} ({relation} {bound}: {verdict})", file=sys.stderr
+            )
+    print(json.dumps(figures, indent=2))
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,89 @@
+"""A million unknowns, two ranks, and memory over many sections. Each run is its own process."""
+
+import json
+import os
+import resource
+import sys
+from pathlib import Path
+
+import numpy as np
+from common import ROOT, in_process, timed
+from mpi4py import MPI
+from random_sections import random_section
+
+import weakforms as wf
+from weakforms.analysis.warping import Body, solve_warping
+from weakforms.fem import sizing
+from weakforms.fem.domain import Domain
+from weakforms.fem.layout import Layout
+from weakforms.fem.settings import Settings
+
+STEPPED = ROOT / "demos" / "sections" / "stepped.toml"
+SIZES = {"small": 0.0236, "large": 0.0074}  # 100,000 and a million P2 unknowns
+
+
+def whole(size):
+    section = wf.read(STEPPED)
+    wf.analyse(section, degree=2, mesh_size=0.1)
+    seconds, result = timed(lambda: wf.analyse(section, degree=2, mesh_size=SIZES[size]))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    return {"seconds": seconds, "unknowns": result.mesh.dofs, "GB": peak, "error": result.error}
+
+
+def assembly_and_solve(solver):
+    body, comm = Body.of(wf.read(STEPPED)), MPI.COMM_WORLD
+    for size in (0.1, SIZES["large"]):
+        settings = Settings(mesh_size=size, solver=solver)
+        domain = Domain(
+            Layout(sizing.mesh_of_size(body.section, 2, 1, settings), "triangle", 2), comm
+        )
+        comm.Barrier()
+        seconds, _ = timed(lambda: solve_warping(body, domain, 2, settings))  # noqa: B023
+    return comm.allreduce(seconds, op=MPI.MAX)
+
+
+def sweep():
+    shape = {"shape": "i_section", "h": 300, "b": 150, "tw": 7, "tf": 11, "r": 15}
+    wf.sweep(shape, {"h": [200, 300]})
+    grid = {"h": np.linspace(200, 600, 30), "tf": np.linspace(8, 20, 10)}
+    return timed(lambda: wf.sweep(shape, grid))[0]
+
+
+def many_sections():
+    def resident():
+        return (
+            int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+        )
+
+    megabytes = {}
+    for count in range(1, 2001):
+        wf.analyse(*random_section(count))
+        if count % 250 == 0:
+            megabytes[count] = round(resident())
+    return megabytes
+
+
+def growth():
+    small, large = (in_process(__file__, "whole", size) for size in SIZES)
+    return {"GB": large["GB"], "ratio": large["seconds"] / small["seconds"], "runs": [small, large]}
+
+
+def two_ranks():
+    jobs = {
+        "direct": ("assembly_and_solve", "direct"),
+        "cg": ("assembly_and_solve", "cg"),
+        "sweep": ("sweep",),
+    }
+    seconds = {n: [in_process(__file__, *job, ranks=r) for r in (1, 2)] for n, job in jobs.items()}
+    return {name: one / two for name, (one, two) in seconds.items()} | {"seconds": seconds}
+
+
+def memory():
+    megabytes = in_process(__file__, "many_sections")
+    return {"growth": megabytes["2000"] / megabytes["500"], "MB": megabytes}
+
+
+if __name__ == "__main__":
+    value = globals()[sys.argv[1]](*sys.argv[2:])
+    if MPI.COMM_WORLD.rank == 0:
+        print(json.dumps(value))

@@ -1,0 +1,86 @@
+"""Warm times against the peer's, the price of digits, start-up, and the 6×6 matrix."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from common import ROOT, cases, in_process, median_time
+
+import weakforms as wf
+from weakforms.analysis.continuum import Continuum, Medium
+from weakforms.analysis.saint_venant import Poisson, SaintVenant
+from weakforms.analysis.warping import Body
+from weakforms.fem import control, sizing
+from weakforms.fem.settings import Settings
+from weakforms.kappa.builtin import ENERGY
+
+
+def analysed(case, tol):
+    return wf.analyse(wf.section(case["section"]), case["nu"], tol=tol)
+
+
+def against_peer():
+    peer, found = in_process(Path(__file__).with_name("peer.py"), threads=os.cpu_count()), {}
+    for case in cases("speed"):
+        result, exact = analysed(case, 1e-4), case["converged"]
+        pairs = (
+            (result.J, "J"),
+            (result.kappa_y, "kappa.energy.y"),
+            (result.kappa_z, "kappa.energy.z"),
+        )
+        seconds = median_time(partial(analysed, case, 1e-4), 21)
+        found[case["id"]] = {
+            "seconds": seconds,
+            "error": max(abs(value / exact[key] - 1) for value, key in pairs),
+            "peer": peer[case["id"]],
+            "ratio": peer[case["id"]]["seconds"] / seconds,
+        }
+    ratios = [row["ratio"] for row in found.values()]
+    return {"mean": statistics.geometric_mean(ratios), "least": min(ratios), "cases": found}
+
+
+def price_of_digits():
+    found = {
+        case["id"]: [median_time(partial(analysed, case, tol), 11) for tol in (1e-3, 1e-6)]
+        for case in cases("speed")
+    }
+    return {"largest": max(tight / loose for loose, tight in found.values()), "seconds": found}
+
+
+def start_up():
+    imports = "from mpi4py import MPI; import dolfinx, gmsh; from petsc4py import PETSc"
+    rail = ROOT / "demos" / "sections" / "crane-rail-a100.toml"
+    with tempfile.TemporaryDirectory() as folder:
+        # FFCx loads the peer's numba if it can, which would pad both times and flatter the ratio.
+        Path(folder, "numba.py").write_text("raise ImportError")
+        env = {k: v for k, v in os.environ.items() if not k.endswith("_NUM_THREADS")}
+        run = partial(
+            subprocess.run,
+            env=env | {"PYTHONPATH": folder},
+            check=True,
+            capture_output=True,
+            timeout=300,
+        )
+        bare, whole = (
+            median_time(partial(run, [sys.executable, *arguments]), 15)
+            for arguments in (["-c", imports], ["-m", "weakforms", "analyse", rail])
+        )
+    return {"ratio": whole / bare, "imports_seconds": bare, "analyse_seconds": whole}
+
+
+def six_by_six():
+    """Meshing, both degrees and the estimate, for each problem on the mesh that the 6×6 needs."""
+    box = wf.section(next(c for c in cases("stiffness") if c["id"].startswith("CUS"))["section"])
+    settings, solid = Settings(tol=1e-3), Continuum(Medium.of(box))
+
+    def attempt(problem):
+        mesh, degree = sizing.first_mesh(solid.section, solid.components, settings)
+        return control.attempt(problem, mesh, degree, settings)[1].total
+
+    scalar = SaintVenant(Body.of(box), (Poisson.isotropic(0.3),), (ENERGY,))
+    three, one = (median_time(partial(attempt, problem), 9) for problem in (solid, scalar))
+    return {"ratio": three / one, "error": attempt(solid), "seconds": three, "scalar_seconds": one}

@@ -1,0 +1,63 @@
+"""Every kind of analysis on all ranks; rank 0 prints the numbers."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import ufl
+from mpi4py import MPI
+
+import weakforms as wf
+
+SECTIONS, WORLD = Path(__file__).parents[1] / "demos" / "sections", MPI.COMM_WORLD
+rail, stepped = (wf.read(SECTIONS / f"{name}.toml") for name in ("crane-rail-a100", "stepped"))
+
+
+def numbers(result):
+    factors = [x for own in result.kappa.values() for x in own.to_dict().values()]
+    return [result.J, result.Cw, result.shear_centre[1], result.z0, result.mesh.dofs, *factors]
+
+
+def main():
+    found = {
+        "rail": numbers(wf.analyse(rail, kappa="all")),
+        "adaptive": numbers(wf.analyse(stepped, degree=2, cell="quadrilateral")),
+        "cg": numbers(wf.analyse(stepped, solver="cg")),
+        "alone": numbers(wf.analyse(stepped, comm=WORLD.Split(WORLD.rank % 2))),
+    }
+    fields = wf.analyse(stepped).fields
+    u = fields.solve(fields.r[1] * ufl.TestFunction(fields.space) * ufl.dx)
+    found["fields"] = [fields.integrate(u * fields.r[1]), float(fields.evaluate(u, (0.5, 1)))]
+    own_cells = fields.mesh.topology.index_map(2)
+    assert own_cells.size_local <= own_cells.size_global / WORLD.size + 1
+
+    load = wf.Load(Qz=1, T=0.5, My=2)
+    stresses = wf.stress(stepped, load, at=[(2, 1)], line=[(-3, 1), (3, 1)], tol=1e-3)
+    peak = stresses.extremes["tau"]["max"].away_from_corners
+    found["stress"] = [stresses.points[0].tau_xz, stresses.line.shear_flow, peak.value]
+    wf.plot(stresses, "flow", Path(sys.argv[1], "flow.png"))
+
+    a, b = wf.Isotropic(name="a", E=9, nu=0.1, density=1), wf.Isotropic(name="b", E=1, density=2)
+    half = wf.shapes.rectangle(b=1, h=2)
+    pair = half.with_material(a) | half.moved(1, 0.5).with_material(b)
+    found["stiffness"] = np.diag(wf.stiffness(pair, tol=1e-3).stiffness).tolist()
+    found["waves"] = wf.dispersion(pair, 0.5, tol=1e-3).omega[0]
+    rows = wf.sweep({"shape": "rectangle", "b": 1}, {"h": [1, 2, -1, 3, 4]}, tol=1e-3)
+    found["sweep"] = [row["J"] or 0 for row in rows]
+
+    def fails_on_the_last_rank(f):
+        f.integrate(f.s**2)
+        if WORLD.rank == WORLD.size - 1:
+            raise KeyError("only here")
+        return f.integrate(f.q**2)
+
+    try:
+        wf.analyse(stepped, kappa=fails_on_the_last_rank)
+    except KeyError as error:
+        assert WORLD.allgather(str(error)) == ["'only here'"] * WORLD.size
+        if WORLD.rank == 0:
+            print(json.dumps(found))
+
+
+main()

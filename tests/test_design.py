@@ -1,0 +1,77 @@
+import json
+from math import pi, sqrt
+
+import pytest
+from helpers import SECTIONS
+
+import weakforms as wf
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-6, abs=1e-7)
+
+
+def properties(section):
+    return wf.properties(section, tol=1e-3)
+
+
+def test_a_turned_rectangle():
+    p = properties(wf.shapes.rectangle(b=1, h=2).rotated(30).moved(5, 7))
+    u = p.about["u"]
+    assert (p.perimeter, u.radius_of_gyration) == close((6, 2 / sqrt(12)))
+    assert (u.elastic_modulus, u.plastic_modulus, u.shape_factor) == close((2 / 3, 1, 1.5))
+    assert (p.about["v"].plastic_modulus, u.plastic_neutral_axis) == close((0.5, 0))
+    assert p.about["y"].fibre_plus == close(sqrt(3) / 2 + 0.25)
+    assert p.torsional_modulus == pytest.approx(0.24588 * 2, rel=1e-3)
+
+
+def test_a_tube():
+    p = properties(wf.shapes.hollow_circle(d=2, t=0.25))
+    assert (p.outer_perimeter, p.perimeter) == close((2 * pi, 3.5 * pi))
+    assert p.about["z"].plastic_modulus == close((2**3 - 1.5**3) / 6)
+    assert p.about["z"].elastic_modulus == close(pi / 4 * (1 - 0.75**4))
+    assert p.torsional_modulus == pytest.approx(pi / 2 * (1 - 0.75**4), rel=p.error)
+
+
+def test_a_triangle():
+    y = properties(wf.shapes.triangle(b=2, h=3)).about["y"]
+    assert (y.elastic_modulus_plus, y.elastic_modulus_minus) == close((2 * 9 / 24, 2 * 9 / 12))
+    assert y.plastic_modulus == close(2 * 9 * (2 - sqrt(2)) / 6)
+    assert y.plastic_neutral_axis == close(2 - 3 / sqrt(2))
+
+
+def test_monosymmetry_of_a_semicircle():
+    p, e = properties(wf.shapes.semicircle(d=2)), 4 / (3 * pi)
+    third = 2 / 5 - e * (pi / 4 + 2 * pi / 8) + 3 * e**2 * 2 / 3 - e**3 * pi / 2
+    beta = third / (pi / 8 - e**2 * pi / 2) - 2 * (8 / (5 * pi) - e)
+    assert (p.about["y"].monosymmetry, p.about["z"].monosymmetry) == pytest.approx(
+        (beta, 0), abs=1e-5
+    )
+
+
+def test_sharp_corners_have_no_torsional_modulus(cli):
+    done = cli("properties", SECTIONS / "stepped.toml", "--tol", 1e-3, "--json")
+    data = json.loads(done.out)
+    assert data["torsional_modulus"] is None
+    assert data["torsional_modulus_away_from_corners"] > 0
+    assert data["about"]["y"]["plastic_modulus"] == close(4 * 1.5**2 / 2 + 4 * 0.5**2 / 2 + 4 * 1.5)
+    assert "unbounded" in done.err
+
+
+def test_plastic_moment_of_two_materials():
+    layer = wf.shapes.rectangle(b=1, h=1)
+    strong, weak = (wf.Isotropic(name=f"S{f}", E=1, yield_stress=f) for f in (3, 1))
+    p = properties(layer.with_material(strong) | layer.moved(0, 1).with_material(weak))
+    y = p.about["y"]
+    assert (p.perimeter, y.plastic_modulus) == close((6, 1))
+    assert y.plastic_moment_neutral_axis == close(-1 / 3)
+    assert y.plastic_moment == close(3 * (2 / 3) ** 2 / 2 + 3 * (1 / 3) ** 2 / 2 + 5 / 6)
+    assert "Mpl" in repr(p)
+
+
+def test_separate_parts():
+    bar = wf.shapes.rectangle(b=1, h=1)
+    p = properties(bar | bar.moved(0, 4))
+    y = p.about["y"]
+    assert (y.plastic_modulus, y.plastic_neutral_axis) == close((4, 0))
+    assert p.torsional_modulus is y.monosymmetry is None

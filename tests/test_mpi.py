@@ -1,0 +1,55 @@
+import json
+
+import pytest
+from helpers import ROOT, SECTIONS, python, weakforms, weakforms_json
+
+STEPPED = SECTIONS / "stepped.toml"
+
+
+def run_job(folder, ranks):
+    done = python("-m", "mpi4py", ROOT / "tests" / "mpi_job.py", folder, ranks=ranks)
+    assert done.returncode == 0, done.stderr
+    assert (folder / "flow.png").stat().st_size > 10_000
+    return json.loads(done.stdout)
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    return run_job(tmp_path_factory.mktemp("serial"), 1)
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_ranks_agree(serial, ranks, tmp_path):
+    for name, values in run_job(tmp_path, ranks).items():
+        assert values == pytest.approx(serial[name], rel=1e-8), name
+
+
+def test_a_users_definition_on_two_ranks():
+    flags = ("analyse", STEPPED, "--kappa-file", ROOT / "demos" / "own_definition.py")
+    one, two = (weakforms_json(*flags, ranks=n)["kappa"]["weighted_strain"] for n in (1, 2))
+    assert two == pytest.approx(one, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status"),
+    [(["missing.toml"], 2), ([STEPPED, "--solver", "cg", "--petsc", "ksp_max_it=1"], 1)],
+)
+def test_an_error_is_printed_once(flags, status):
+    done = weakforms("analyse", *flags, ranks=2)
+    assert (done.returncode, done.stdout) == (status, "")
+    assert len(done.stderr.splitlines()) == 1
+
+
+def test_a_rank_that_fails_outside_any_guard_ends_the_others():
+    script = f"""
+import sys
+from mpi4py import MPI
+from weakforms.cli import main
+from weakforms.fem.domain import Domain
+if MPI.COMM_WORLD.rank == 1:
+    Domain.matrix = lambda *a, **k: 1 / 0
+sys.exit(main(["analyse", {str(STEPPED)!r}]))
+"""
+    done = python("-c", script, ranks=2)
+    assert done.returncode != 0
+    assert "division by zero" in done.stderr

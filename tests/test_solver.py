@@ -1,0 +1,62 @@
+import pytest
+from helpers import SECTIONS
+from petsc4py import PETSc
+
+import weakforms as wf
+from weakforms.fem import compiler
+from weakforms.fem.solver import Solver
+
+STEPPED = wf.read(SECTIONS / "stepped.toml")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"solver": "cg"},
+        {"petsc_options": {"pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}},
+        {"petsc_options": {"-pc_type": "sor", "ksp_max_it": 5000}},
+    ],
+)
+def test_other_solvers_agree(options):
+    direct, other = wf.analyse(STEPPED), wf.analyse(STEPPED, **options)
+    assert (other.J, other.kappa_y) == pytest.approx((direct.J, direct.kappa_y), rel=1e-8)
+    assert not [name for name in PETSc.Options().getAll() if name.startswith("weakforms")]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"ksp_max_it": 2}, "DIVERGED"),
+        ({"ksp_type": "preonly"}, "residual"),
+        ({"pc_type": "x"}, "PETSc"),
+    ],
+)
+def test_a_failed_solve_raises(options, words):
+    with pytest.raises(wf.SolveError, match=words):
+        wf.analyse(STEPPED, solver="cg", petsc_options=options)
+
+
+def test_a_misspelt_petsc_option_is_refused():
+    with pytest.raises(wf.InputError, match="ksp_rtoll"):
+        wf.analyse(STEPPED, petsc_options={"ksp_rtoll": 1e-8})
+
+
+def test_one_factorisation_serves_every_load_and_nu(monkeypatch):
+    calls, set_up = [], Solver._set_up_and_solve
+    monkeypatch.setattr(Solver, "_set_up_and_solve", lambda s: calls.append(set_up(s)))
+    many = wf.analyse(STEPPED, [0, 0.1, 0.5], kappa=["cowper", "directional"], tol=1e-2)
+    assert len(calls) == 2  # the solution, and the lower degree of its estimate
+    assert many[2].kappa_z == pytest.approx(0.67256104, rel=many[2].error)
+
+
+def test_forms_compile_once_for_each_element(monkeypatch):
+    def own(f):
+        return 1 / f.integrate(f.tau[0] ** 2 * f.area * (1 + f.nu) + f.tau[1] ** 2 / f.I)
+
+    wf.analyse(STEPPED, 0.3, kappa=["cowper", "timoshenko", own])
+    monkeypatch.setattr("weakforms.fem.form_cache._announce", pytest.fail)
+    monkeypatch.setattr(compiler, "_compile", pytest.fail)
+    other = wf.analyse(
+        wf.shapes.triangle(b=7, h=3, apex=1), 0.17, kappa=["cowper", "timoshenko", own]
+    )
+    assert other.kappa["own"].u > 0
