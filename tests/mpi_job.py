@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 import ufl
 from mpi4py import MPI
 
@@ -52,12 +53,10 @@ def main():
             raise KeyError("only here")
         return f.integrate(f.q**2)
 
-    try:
+    with pytest.raises(KeyError, match="only here"):
         wf.analyse(stepped, kappa=fails_on_the_last_rank)
-    except KeyError as error:
-        assert WORLD.allgather(str(error)) == ["'only here'"] * WORLD.size
-        if WORLD.rank == 0:
-            print(json.dumps(found))
+    if WORLD.rank == 0:
+        print(json.dumps(found))
 
 
 main()

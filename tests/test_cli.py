@@ -29,7 +29,8 @@ def test_json_has_the_fixed_keys_and_is_the_python_result(cli):
     assert (data["format"], data["nu"]) == (1, 0.2)
     numbers = (
         "area centroid.1 Iy Iz Iyz principal_angle J Cw shear_centre.1 y0 z0 alpha.1.1 error "
-        "kappa.energy.y kappa.energy.z kappa.energy.u kappa.energy.v mesh.cells mesh.dofs mesh.degree"
+        "kappa.energy.y kappa.energy.z kappa.energy.u kappa.energy.v "
+        "mesh.cells mesh.dofs mesh.degree"
     )
     assert all(isinstance(pick(data, path), int | float) for path in numbers.split())
     assert data["shear_area"]["z"] == pytest.approx(data["area"] * data["kappa"]["energy"]["z"])

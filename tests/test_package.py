@@ -44,7 +44,8 @@ import sys
 sys.modules["numba"] = None  # FFCx would load it, and it SciPy
 from weakforms.cli import main
 main(["analyse", {str(SECTIONS / "stepped.toml")!r}])
-sys.exit(" ".join({{"scipy", "pyvista", "matplotlib", "ezdxf", "slepc4py"}} & set(sys.modules)) or 0)
+heavy = {{"scipy", "pyvista", "matplotlib", "ezdxf", "slepc4py"}}
+sys.exit(" ".join(heavy & set(sys.modules)) or 0)
 """
     done = python("-c", script)
     assert done.returncode == 0, done.stderr

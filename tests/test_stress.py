@@ -45,7 +45,7 @@ def test_triangle_and_square_in_torsion():
     peak = square.extremes["tau"]["max"]
     assert (square.points[0].tau_xz, peak.value) == pytest.approx((4.8039, 4.8039), rel=1e-4)
     assert sorted(np.abs([peak.y, peak.z])) == pytest.approx([0, 1], abs=0.02)
-    assert square.points[1].tau <= square.error * peak.value
+    assert square.points[1].tau == 0
 
 
 def test_angle_in_skew_bending():

@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 
 from geometry.curves import Array
-from geometry.meshing.graph import Index
+from geometry.meshing.graph import CurveSet, Index
 from geometry.meshing.triangulation import Triangulation
 
-_ZONE = 0.1  # of the distance to the nearest other corner or edge
+# A zone's radius, over the distance to the nearest other corner or edge. The stress in a sharp
+# convex corner is mild, and its small zone only keeps cells above the size of round-off.
+_ZONE, _MILD_ZONE = 0.1, 0.002
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Corners:
 
     @classmethod
     def of(cls, mesh: Triangulation) -> Corners:
-        number = np.flatnonzero((np.abs(mesh.exponents - 1) > 1e-6) & (mesh.exponents < 1.6))
+        number = np.flatnonzero(np.abs(mesh.exponents - 1) > 1e-6)
         points, room = mesh.points[number], np.full(len(number), np.ptp(mesh.points))
         if len(number):
             here, curves = shapely.points(points), mesh.roots.curves
@@ -38,12 +40,34 @@ class Corners:
             is_apart = (curves.ends[edge] != points[corner, None]).any(axis=2).all(axis=1)
             corner, edge = corner[is_apart], edge[is_apart]
             np.minimum.at(room, corner, shapely.distance(here[corner], edges[edge]))
-        radii = np.array([float(f"{radius:.2g}") for radius in _ZONE * room])
+        room *= np.where(mesh.exponents[number] < 1.6, _ZONE, _MILD_ZONE)
+        radii = np.array([float(f"{radius:.2g}") for radius in room])
         return cls(number, points, mesh.exponents[number], radii)
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.points(self.points))
+
+    def rims(self, curves: CurveSet) -> tuple[Array, Index]:
+        """Points round the zones of the singular corners, and the corner of each.
+
+        Those on the corner's own edges are among them, as the extremes often lie there.
+        """
+        singular = np.flatnonzero(self.exponents < 1)
+        count = int(np.clip(20_000 // max(len(singular), 1), 12, 360))
+        circle = np.exp(2j * np.pi * np.arange(count) / count).view(float).reshape(-1, 2)
+        around = self.points[singular, None] + self.radii[singular, None, None] * circle
+        if not len(singular):
+            return around.reshape(0, 2), singular
+        corner, distance = self.nearest(curves.ends)
+        curve, end = np.nonzero((distance == 0) & (self.exponents[corner] < 1))
+        corner, t = corner[curve, end], np.full(len(curve), 1e-3)
+        for _ in range(12):
+            on_edges = curves.at(curve, np.abs(end - t)[:, None])[:, 0]
+            t = np.minimum(
+                t * self.radii[corner] / np.hypot(*(on_edges - self.points[corner]).T), 1
+            )
+        return np.r_[around.reshape(-1, 2), on_edges], np.r_[singular.repeat(count), corner]
 
     def nearest(self, places: Array) -> tuple[Index, Array]:
         """Each place's nearest corner and its distance; there must be a corner."""

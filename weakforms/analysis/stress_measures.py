@@ -14,7 +14,7 @@ from geometry.meshing.graph import Index
 from weakforms.analysis.corners import Corners
 from weakforms.analysis.unit_stresses import COMPONENTS
 from weakforms.analysis.warping import Body
-from weakforms.fem.points import Sampled, lattice, locate
+from weakforms.fem.points import Located, Sampled, lattice, locate
 
 DERIVED = ("tau", "von_mises", "sigma_1", "sigma_3")
 _SENSES = {"tau": ("max",), "von_mises": ("max",), "sigma_1": ("max",), "sigma_3": ("min",)}
@@ -67,23 +67,15 @@ class Survey:
     def __init__(self, unit: Sampled, body: Body) -> None:
         self.layout, self.body, self.corners = unit.layout, body, Corners.of(unit.layout.triangles)
         self.is_solid = unit.values.shape[-1] == 6
-        self._coarse, self._fine = (lattice(self.layout.cell, n) for n in (unit.degree + 1, 64))
-        self._places = self.layout.places(self._coarse)
+        self._coarse = unit.degree + 1
+        self._places = self.layout.places(lattice(self.layout.cell, self._coarse))
         self._zone = self.corners.zone_of(self._places)
 
-        singular = np.flatnonzero(self.corners.exponents < 1)
-        count = int(np.clip(20_000 // max(len(singular), 1), 12, 360))
-        circle = np.exp(2j * np.pi * np.arange(count) / count).view(float).reshape(-1, 2)
-        rims = (
-            self.corners.points[singular, None] + self.corners.radii[singular, None, None] * circle
-        )
-        found = locate(self.layout, rims.reshape(-1, 2), 1e-9 * body.slack)
+        places, corner = self.corners.rims(self.layout.triangles.roots.curves)
+        found = locate(self.layout, places, 1e-3 * body.slack)
         inside = found.cell >= 0
-        self._rim = type(found)(found.cell[inside], found.reference[inside])
-        self._rim_places, self._rim_corner = (
-            rims.reshape(-1, 2)[inside],
-            singular.repeat(count)[inside],
-        )
+        self._rim = Located(found.cell[inside], found.reference[inside])
+        self._rim_places, self._rim_corner = places[inside], corner[inside]
 
     @cached_property
     def _tips(self) -> tuple[Index, ...]:
@@ -100,17 +92,22 @@ class Survey:
         return tip, edge
 
     def unbounded(self, field: Sampled) -> NDArray[np.bool_]:
-        """Which corners this load makes singular: symmetry, or a lack of shear, may spare one."""
+        """Which corners this load makes singular: symmetry, or lack of shear, may spare one."""
         name = "von_mises" if self.is_solid else "tau"
-        coarse, rim = measure(name, field.on(self._coarse)), measure(name, field.at(self._rim))
+        coarse, rim = (
+            measure(name, field.on_lattice(self._coarse)),
+            measure(name, field.at(self._rim)),
+        )
         tip, edge = self._by_corner(coarse, rim)
-        return (self.corners.exponents < 1) & (tip > 1.01 * edge + 1e-6 * coarse.max())
+        # A blunt corner's peak grows too slowly to see, but shear that it spares vanishes there.
+        growth = np.where((self.corners.exponents > 0.75) & (not self.is_solid), 0.5, 1.01)
+        return (self.corners.exponents < 1) & (tip > growth * edge + 1e-6 * coarse.max())
 
     def extremes(
         self, field: Sampled, unbounded: NDArray[np.bool_], cells: NDArray[np.bool_], case: str
     ) -> dict[str, dict[str, Extreme]]:
         """Each quantity's extremes over some of the cells."""
-        coarse, rim = field.on(self._coarse), field.at(self._rim)
+        coarse, rim = field.on_lattice(self._coarse), field.at(self._rim)
         found: dict[str, dict[str, Extreme]] = {}
         for name in quantities(coarse.shape[-1]):
             singular = unbounded & (self.is_solid or name != "sigma")
@@ -121,7 +118,8 @@ class Survey:
                 value, place = self._largest(field, name, sign, values, on_rim, singular)
                 extreme = Extreme(sign * value + 0.0, *self._in_file(place), case)
                 tip, edge = self._by_corner(values, on_rim)
-                rising = singular & (tip > (-np.inf if name in DERIVED else np.maximum(edge, 0)))
+                # A component is unbounded only in the sense that the corner drives it.
+                rising = singular & (tip > (-np.inf if name in DERIVED else np.abs(edge) / 2))
                 if rising.any():
                     worst = self.corners.points[np.argmax(np.where(rising, edge, -np.inf))]
                     extreme = Extreme(None, *self._in_file(worst), case, extreme)
@@ -137,18 +135,27 @@ class Survey:
         rim: Array,
         singular: NDArray[np.bool_],
     ) -> tuple[float, Array]:
-        """The best cells of a coarse search are searched finely, and so are the zones' rims."""
+        """Ever finer searches of ever fewer cells, and a look at the zones' rims."""
         is_excluded = np.append(singular, False)
-        coarse = np.where(is_excluded[self._zone], -np.inf, coarse).max(axis=1)
-        cells = np.argsort(-coarse, kind="stable")[:8]
-        cells = cells[np.isfinite(coarse[cells])]
-        values = sign * measure(name, field.on(self._fine, cells)).ravel()
-        places = self.layout.places(self._fine, cells).reshape(-1, 2)
-        for corner in np.intersect1d(self._zone[cells], np.flatnonzero(singular)):
-            gap = np.hypot(*(places - self.corners.points[corner]).T)
-            values[gap < self.corners.radii[corner]] = -np.inf
-        values, places = np.r_[values, rim], np.r_[places, self._rim_places]
-        return float(values.max()), places[values.argmax()]
+        best = np.where(is_excluded[self._zone], -np.inf, coarse).max(axis=1)
+        cells = np.arange(len(best))
+        for count, divisions in ((40, 20), (3, 120)):
+            cells = cells[np.argsort(-best, kind="stable")[: min(count, np.isfinite(best).sum())]]
+            reference = lattice(self.layout.cell, divisions)
+            values = sign * measure(name, field.on_lattice(divisions, cells))
+            rows, column = np.nonzero(is_excluded[self._zone[cells]])
+            for row, corner in dict(
+                zip(rows, self._zone[cells[rows], column], strict=True)
+            ).items():
+                offsets = (
+                    self.layout.places(reference, cells[[row]])[0] - self.corners.points[corner]
+                )
+                values[row, np.hypot(*offsets.T) < self.corners.radii[corner]] = -np.inf
+            best = values.max(axis=1)
+        if rim.max(initial=-np.inf) > best.max():
+            return float(rim.max()), self._rim_places[rim.argmax()]
+        row, point = divmod(int(values.argmax()), len(reference))
+        return float(best.max()), self.layout.places(reference[[point]], cells[[row]])[0, 0]
 
     def _in_file(self, place: Array) -> Point:
         return float(place[0] + self.body.origin[0]), float(place[1] + self.body.origin[1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -81,6 +82,15 @@ def lattice(cell: str, divisions: int) -> Array:
     return basix.create_lattice(basix.CellType[cell], divisions, basix.LatticeType.equispaced, True)
 
 
+def _table(cell: str, degree: int, reference: Array) -> Array:
+    return _sampling_element(cell, degree).tabulate(0, reference)[0, ..., 0]
+
+
+@cache
+def _lattice_table(cell: str, degree: int, divisions: int) -> Array:
+    return _table(cell, degree, lattice(cell, divisions))
+
+
 @dataclass(frozen=True)
 class Sampled:
     """A field as a polynomial in each cell of a layout: plain arrays, whole on every rank."""
@@ -94,21 +104,26 @@ class Sampled:
         nodes = _sampling_element(domain.layout.cell, degree).points
         return cls(domain.layout, degree, domain.everywhere(domain.tabulate(expression, nodes)))
 
-    def _table(self, reference: Array) -> Array:
-        return _sampling_element(self.layout.cell, self.degree).tabulate(0, reference)[0, ..., 0]
-
     def on(self, reference: Array, cells: Index | slice = slice(None)) -> Array:
         """The values at the same reference points in each cell: [cell, point, *shape]."""
+        return self._weighted(_table(self.layout.cell, self.degree, reference), cells)
+
+    def on_lattice(self, divisions: int, cells: Index | slice = slice(None)) -> Array:
+        return self._weighted(_lattice_table(self.layout.cell, self.degree, divisions), cells)
+
+    def _weighted(self, table: Array, cells: Index | slice) -> Array:
         values = self.values[cells]
-        flat = self._table(reference) @ values.reshape(*values.shape[:2], -1)
-        return flat.reshape(len(values), len(reference), *values.shape[2:])
+        flat = table @ values.reshape(*values.shape[:2], math.prod(values.shape[2:]))
+        return flat.reshape(len(values), len(table), *values.shape[2:])
 
     def at(self, located: Located) -> Array:
         """The values as [point, *shape], with NaN outside the material."""
         if not len(located.cell):
             return np.empty((0, *self.values.shape[2:]))
         values = np.einsum(
-            "pn,pn...->p...", self._table(located.reference), self.values[located.cell]
+            "pn,pn...->p...",
+            _table(self.layout.cell, self.degree, located.reference),
+            self.values[located.cell],
         )
         values[located.cell < 0] = np.nan
         return values

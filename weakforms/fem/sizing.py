@@ -178,7 +178,7 @@ def _layers(mesh: Triangulation, excess: Array, pointwise: Array, times: Index) 
     )
     needed = (shrink - times[cell] * math.log(2) / 2) / math.log(1 / GRADING)
     layers = np.zeros(len(mesh.exponents))
-    np.maximum.at(layers, corner, np.minimum(np.round(needed), 8))
+    np.maximum.at(layers, corner, np.minimum(np.round(needed), np.where(exponent < 1.5, 8, 4)))
     return layers
 
 

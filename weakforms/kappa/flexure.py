@@ -15,7 +15,6 @@ from geometry.errors import place
 from weakforms.analysis.fields import Fields
 from weakforms.analysis.thickness_shear import thickness_shear_mode
 from weakforms.analysis.warping import Warping
-from weakforms.fem.points import lattice
 from weakforms.forms import flexure
 from weakforms.kappa.definition import Undefined
 
@@ -83,9 +82,7 @@ class Flexure(Fields):
         if located.cell[0] < 0:
             where = f"{place(point)} from the centroid" if point.any() else "the centroid"
             raise Undefined(f"{where} is outside the material")
-        self._probes.append(
-            (located.cell[0], field.on(lattice(field.layout.cell, 4), located.cell))
-        )
+        self._probes.append((located.cell[0], field.on_lattice(4, located.cell)))
         return float(field.at(located)[0])
 
     def thickness_shear_mode(self) -> tuple[float, float]:
