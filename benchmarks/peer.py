@@ -61,7 +61,7 @@ def fastest(case):
     section = from_dict(case["section"])
     if all(isinstance(curve, Line) for curve in section.regions[0].curves):
         return coarsest(case, polygon(section, 1), math.inf)
-    found = {n: coarsest(case, polygon(section, n), 4096) for n in (16, 24, 32, 48, 64, 96)}
+    found = {n: coarsest(case, polygon(section, n), 4096) for n in (32, 48, 64, 96, 128, 192)}
     return min(({**r, "chords": n} for n, r in found.items() if r), key=lambda r: r["seconds"])
 
 
