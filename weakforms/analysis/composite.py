@@ -23,8 +23,11 @@ def analyse_composite(
     section: Section, definitions: tuple[Definition, ...], settings: Settings
 ) -> Result:
     """J and Cw stay geometric, so the outline is solved once by itself and once with its moduli."""
-    elastic = (_scalar if media.has_one_nu(section) else _three_dimensional)(section, settings)
-    geometric = geometric_result(section, settings)
+    geometric = geometric_result(media.outline_only(section), settings)
+    if media.has_one_nu(section):
+        elastic = _scalar(section, settings)
+    else:
+        elastic = _three_dimensional(section, geometric, settings)
     others = [definition.name for definition in definitions if definition != ENERGY]
     lacking = (
         f"kappa by {', '.join(others)} does not exist: it is defined for one isotropic material"
@@ -46,15 +49,13 @@ def _scalar(section: Section, settings: Settings, *, flexure: bool = True) -> Re
     estimated = control.solve(problem, settings)
     result = result_of(section, estimated, ratio, estimated.solution.warping.stored())
     assert result.Cw is not None
-    GJ, ECw = (
-        result.J * max(media.shear_moduli(section)),
-        result.Cw * max(media.axial_moduli(section)),
-    )
+    GJ = result.J * max(media.shear_moduli(section))
+    ECw = result.Cw * max(media.axial_moduli(section))
     found = rigidities(section, GJ, ECw, result.kappa.get("energy", Factors()))
     return replace(result, rigidities=found)
 
 
-def _three_dimensional(section: Section, settings: Settings) -> Result:
+def _three_dimensional(section: Section, geometric: Result, settings: Settings) -> Result:
     medium = Medium.of(section)
     estimated = control.solve(Continuum(medium), settings)
     solution, axes = estimated.solution, medium.body.moments.principal_axes
@@ -79,7 +80,8 @@ def _three_dimensional(section: Section, settings: Settings) -> Result:
     )
     lacking = ("y0, z0" if is_isotropic else "ECw, y0, z0") + " and Pilkey's shear centre"
     return replace(
-        torsion or geometric_result(section, settings),
+        geometric,
+        section=section,
         shear_centre=as_point(medium.body.origin + shear_centre),
         y0=None,
         z0=None,

@@ -165,7 +165,7 @@ def stress(
         shear_centre=as_point(shear_centre),
         cases=tuple(cases),
         envelope=_envelope(cases),
-        error=float(estimated.error),
+        error=estimated.error,
         mesh=estimated.solution.mesh,
         warnings=(*section.warnings, *estimated.warnings, *_corner_warning(cases)),
     )

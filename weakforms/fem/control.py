@@ -83,7 +83,7 @@ def _measure[S](problem: Problem[S], solution: S, settings: Settings) -> Estimat
     while True:
         adaptive = Settings(tol=tol, comm=settings.comm)
         reference = _adapt(problem, adaptive)
-        distance = problem.distance(solution, reference.solution)
+        distance = float(problem.distance(solution, reference.solution))
         if reference.error <= distance / 2 or tol == TIGHTEST_TOL or reference.warnings:
             return Estimated(solution, distance * (1 + reference.error) + reference.error)
         tol = max(min(distance, tol) / 10, TIGHTEST_TOL)
@@ -153,6 +153,6 @@ def attempt[S](
     errors = sizing.Errors(
         additive + boundary,
         pointwise * (np.where(is_at_corner, 4, 2) + (settings.degree is not None)),
-        gap.round_off + sizing.round_off(problem.section),
+        float(gap.round_off + sizing.round_off(problem.section)),
     )
     return (high if settings.degree is None else low), errors
