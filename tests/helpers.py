@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -61,7 +62,7 @@ def finish(process, timeout=240):
     except subprocess.TimeoutExpired:
         os.killpg(process.pid, signal.SIGKILL)
         raise
-    err = "".join(line for line in err.splitlines(True) if "compiling forms" not in line)
+    err = re.sub(r".*(compiling forms|refining to).*\n", "", err)
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)
 
 
@@ -70,7 +71,7 @@ def python(*arguments, **how):
 
 
 def weakforms(*arguments, **how):
-    """Run the command in a process of its own. The notice of a first compile is left out."""
+    """Run the command in a process of its own. Notices of progress are left out."""
     return python("-m", "weakforms", *arguments, **how)
 
 

@@ -53,6 +53,11 @@ def main():
             raise KeyError("only here")
         return f.integrate(f.q**2)
 
+    tiny = wf.analyse(wf.shapes.triangle(b=1, h=1), degree=1, mesh_size=10, solver="cg")
+    found["tiny"] = [tiny.J, tiny.kappa_y]
+    if WORLD.size > 1:
+        with pytest.raises(wf.InputError, match="different values on different ranks"):
+            wf.analyse(stepped, kappa=lambda f: 1 / abs(f.phi.x.array).max())
     with pytest.raises(KeyError, match="only here"):
         wf.analyse(stepped, kappa=fails_on_the_last_rank)
     if WORLD.rank == 0:

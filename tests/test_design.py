@@ -67,6 +67,8 @@ def test_plastic_moment_of_two_materials():
     assert y.plastic_moment_neutral_axis == close(-1 / 3)
     assert y.plastic_moment == close(3 * (2 / 3) ** 2 / 2 + 3 * (1 / 3) ** 2 / 2 + 5 / 6)
     assert "Mpl" in repr(p)
+    stiff = layer.moved(0, 1).with_material(wf.Isotropic(E=2))
+    assert "outline alone" in properties(layer.with_material(weak) | stiff).warnings[0]
 
 
 def test_separate_parts():

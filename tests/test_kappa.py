@@ -117,6 +117,15 @@ def test_mistakes_in_definitions_are_named(cli, tmp_path):
         assert words in done.err
 
 
+def test_an_error_inside_a_definition_names_its_line(cli, tmp_path):
+    (tmp_path / "k.py").write_text(
+        "import weakforms\n@weakforms.kappa_definition\ndef k(f):\n    f.Ix"
+    )
+    done = cli("analyse", SECTIONS / "stepped.toml", "--kappa-file", tmp_path / "k.py")
+    assert "no attribute 'Ix'" in done.err
+    assert "k.py:4" in done.err
+
+
 def test_a_researchers_own_weak_forms():
     result = wf.analyse(STEPPED, 0)
     fields = result.fields

@@ -8,6 +8,7 @@ CASES = [wf.Load(name="Böe", N=-1.5, Qz=2000), wf.Load(name="b", Qz=3, through=
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
+        ('name,N,Qz,y,z,Remarks\nBöe,-1.5,"2,000.0",,,gust\nb,,3,0.25,4,\n', "utf-8"),
         ("name,N,Qz,y,z\nBöe,-1.5,2000,,\nb,,3,0.25,4\n", "utf-8-sig"),
         (
             "Loads, kN\r\n\r\nCASE;n;QZ;Y;Z;\r\nBöe;-1,5;2e3;;\r\n;;;;\r\nb;0;3;0,25;4;\r\n",
@@ -25,6 +26,8 @@ def test_files_as_people_save_them(tmp_path, text, encoding):
     ("text", "words"),
     [
         ("N,Qzz\n1,2", "line 1: unknown column 'Qzz'; did you mean 'Qz'"),
+        ("N,Vz\n1,2", "did you mean 'Qz'"),
+        ("N [kN],Qz [kN]\n1,2", "nothing is converted"),
         ("N,n\n1,2", "twice"),
         ("N,Qz\n1,x", "line 2: Qz = 'x' is not a number"),
         ("N,Qz\n1,5,2", "line 2: there are 3 values"),
@@ -32,7 +35,7 @@ def test_files_as_people_save_them(tmp_path, text, encoding):
         ('N,Qz\n"1,500",2', "thousands"),
         ("N;Qz\n1.500;2", "thousands"),
         ("N;Qz\n1.500;2,5", "thousands"),
-        ("Qz,y\n1,2", "not a point"),
+        ("Qz,y\n1,2", "both y and z"),
         ("N,Qz\n", "no load cases"),
         ("1,2\n3,4", "no header"),
     ],

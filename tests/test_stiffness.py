@@ -42,6 +42,13 @@ def test_one_isotropic_material_gives_the_scalar_results():
     assert "E = 1" in solid.warnings[0]
 
 
+def test_a_very_flat_plate():
+    plate = wf.shapes.rectangle(b=3000, h=1)
+    solid = wf.stiffness(plate, solver="cg")
+    exact = wf.analyse(plate, tol=1e-6).shear_area.z / 2.6
+    assert abs(solid.stiffness[2][2] / exact - 1) <= solid.error + 1e-6 <= 1e-4
+
+
 def test_the_warping_gives_cowpers_factor():
     warping = wf.stiffness(wf.read(SECTIONS / "stepped.toml"), 0.25).warping(Qz=1)
     z = ufl.SpatialCoordinate(warping.function_space.mesh)[1]

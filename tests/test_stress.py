@@ -34,7 +34,7 @@ def test_ellipse_in_flexure(a, b):
     peak = np.hypot(along, across).max()
     found = np.array([(p.tau_xy, p.tau_xz) for p in result.points])
     assert np.abs(found - np.c_[across, along]).max() <= result.error * peak
-    assert result.error <= 1e-4
+    assert result.error <= 1e-3
     assert result.extremes["tau"]["max"].value == pytest.approx(peak, rel=2e-4)
 
 
@@ -122,6 +122,46 @@ def test_the_shear_flow_across_a_line_is_v_q_over_i():
     assert line.length_in_material == pytest.approx(2 * (4.075 - 3.3 - 0.45 * 0.9 / 2.1))
 
 
+@pytest.mark.parametrize("reach", [3.55, 10, 75])
+def test_the_shear_flow_through_a_joint_passes_two_corners(reach):
+    section = wf.shapes.i_section(h=300, b=150, tw=7.1, tf=10.7)
+    line = wf.stress(section, wf.Load(Qz=1), line=[(-reach, 139.3), (reach, 139.3)]).line
+    I = (150 * 300**3 - 142.9 * 278.6**3) / 12
+    assert line.shear_flow == pytest.approx(150 * 10.7 * 144.65 / I, rel=1e-3)
+
+
+def test_lines_across_and_along_an_interface():
+    half = wf.shapes.rectangle(b=1, h=2)
+    stiff, soft = wf.Isotropic(name="stiff", E=5), wf.Isotropic(name="soft", E=1)
+    pair = half.moved(-0.5, 0).with_material(stiff) | half.moved(0.5, 0).with_material(soft)
+    across = wf.stress(pair, wf.Load(Qz=1), line=[(-1, 0), (1.7, 0)]).line
+    assert across.shear_flow == pytest.approx(0.75, rel=1e-4)
+    along = wf.stress(pair, wf.Load(My=1), line=[(0, -1), (0, 1)]).line
+    assert len({point.material for point in along.points}) == 1
+
+
+def test_kinks_are_taken_as_smooth():
+    def angle(bulge):
+        return wf.section(
+            {"outline": [[0, 0], [4, 0], [4, 1], [2, 1, -bulge], [1, 2], [1, 4], [0, 4]]}
+        )
+
+    exact, rounded = (wf.stress(angle(b), wf.Load(T=1)) for b in (sqrt(2) - 1, 0.41421))
+    assert rounded.warnings == ()
+    assert rounded.extremes["tau"]["max"].value == pytest.approx(
+        exact.extremes["tau"]["max"].value, rel=1e-3
+    )
+
+    polygon = wf.stress(wf.shapes.regular_polygon(n=400, d=2), wf.Load(T=pi / 2))
+    assert polygon.extremes["tau"]["max"].value == pytest.approx(1, abs=polygon.error)
+    assert "kinks" in polygon.warnings[0]
+
+
+def test_load_cases_need_names_of_their_own():
+    with pytest.raises(wf.InputError, match="2 load cases are named 'a'"):
+        wf.stress(STEPPED, [wf.Load(N=1, name="a"), wf.Load(N=2, name="a")])
+
+
 def test_a_sharp_corner_has_no_peak(cli):
     done = cli(
         "stress",
@@ -193,6 +233,7 @@ def test_an_envelope_of_load_cases(cli):
         (["--N", "nan"], "finite"),
         (["--N", 1, "--at", "1.5,3"], "(1.5, 3) is outside"),
         (["--N", 1, "--at", "1"], "2 numbers"),
+        (["--N", 1, "--line", "0,0", "1,1", "--line", "0,1", "1,1"], "one --line"),
         (["--N", 1, "--line", "5,5", "6,6"], "meets no material"),
     ],
 )

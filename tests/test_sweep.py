@@ -114,6 +114,20 @@ def test_nothing_of_the_users_is_overwritten(tmp_path):
     assert path.read_text() == before
 
 
+def test_a_changed_definition_is_not_resumed(cli, tmp_path):
+    flags = ("sweep", SECTIONS / "stepped.toml", "--kappa-file", tmp_path / "k.py")
+    for weight, status in ((1, 0), (1, 0), (2, 2)):
+        text = f"import weakforms\nW = {weight}\n@weakforms.kappa_definition\ndef mine(f): return W"
+        (tmp_path / "k.py").write_text(text)
+        assert cli(*flags, "-o", tmp_path / "out.csv").status == status
+
+
+def test_a_section_is_never_the_output(tmp_path):
+    (tmp_path / "s.json").write_text(json.dumps(RECTANGLE))
+    with pytest.raises(wf.InputError, match="one of the sections"):
+        wf.sweep(tmp_path / "s.json", {"h": [1]}, output=tmp_path / "s.json", overwrite=True)
+
+
 @pytest.mark.parametrize("name", ["=1+1", "-2", "@x", "007", "1e5", "3-4", "MAR1", "true", "'a"])
 def test_names_stay_text_in_a_spreadsheet(tmp_path, name):
     sections = [RECTANGLE | {"h": 1, "name": own} for own in (name, "Träger, 2")]

@@ -56,6 +56,14 @@ def test_long_waves():
     )
 
 
+@pytest.mark.parametrize(("h", "k"), [(0.2, 1e-3), (0.2, 1e-4), (0.001, 0.01), (0.001, 1e-3)])
+def test_very_long_bending_waves_are_right_or_flagged(h, k):
+    result = wf.dispersion(wf.shapes.rectangle(b=0.1, h=h).with_material(UNIT), k)
+    euler = k**2 * min(h, 0.1) * sqrt(2.6 / 12)
+    assert abs(result.omega[0][0] / euler - 1) <= result.error < 1e-2
+    assert bool(result.warnings) == (result.error > 1e-4) == (h * k < 2e-6)
+
+
 def test_skew_fibres_need_the_doubled_problem():
     """Long waves then follow from the 6×6 matrices, with shear and bending left free."""
     ply = wf.Orthotropic(

@@ -81,6 +81,10 @@ class Beams(Shown):
     scores: tuple[Score, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def error(self) -> float:
+        return max(self.analysis.error, self.waves.error if self.waves else 0.0)
+
     def to_dict(self) -> dict[str, Any]:
         def described(own: Timoshenko) -> dict[str, Any]:
             return asdict(own) | {"tip_deflection": self.length and own.deflection(self.length)}
@@ -92,7 +96,7 @@ class Beams(Shown):
                 n: {a: described(b) for a, b in both.items()} for n, both in self.beams.items()
             },
             "scores": plain(self.scores),
-            "error": max(self.analysis.error, self.waves.error if self.waves else 0.0),
+            "error": self.error,
             "warnings": list(self.warnings),
         }
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -117,13 +117,19 @@ class Continuum:
             by_cell = domain.cell_integrals(beam_section.integrands, 2 * degree, **data)
             return {name: domain.total(values) for name, values in by_cell.items()}
 
+        def internal_forces(x: Array) -> Array:
+            w = function_from(space, x)
+            return domain.vector(beam_section.internal_forces, space, 2 * degree, w=w, C=C)
+
+        # Walls bend in the section's plane too, so round-off tells far sooner than in torsion.
+        action = internal_forces if self.medium.body.slenderness > 30 else None
         with _solver(domain, degree, C, settings) as solver:
 
             def warp(row: int, e_rate: Array) -> None:
                 rate = function_from(space, states.rate[row])
                 data = {"rate": rate, "e": states.e[row], "e_rate": e_rate, "C": C}
                 load = domain.vector(beam_section.load, space, 2 * degree, **data)
-                states.w[row] = solver.solve(load)
+                states.w[row] = solver.solve(load, action)
 
             for row in CLASSICAL:
                 states.e[row, row] = 1
@@ -196,4 +202,6 @@ def _solver(domain: Domain, degree: int, C: fem.Function, settings: Settings) ->
     ]
     quadrature = 2 * degree - 2 * (C.ufl_element().embedded_superdegree == 0)
     matrix = domain.matrix(beam_section.stiffness, space, quadrature, C=C)
-    return Solver(matrix, null.reshape(-1, 4), np.column_stack(weights), settings)
+    # Multigrid does not converge on thin walls at high degree.
+    direct = replace(settings, solver="direct")
+    return Solver(matrix, null.reshape(-1, 4), np.column_stack(weights), direct)

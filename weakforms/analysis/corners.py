@@ -15,6 +15,13 @@ from geometry.meshing.triangulation import Triangulation
 # A zone's radius, over the distance to the nearest other corner or edge. The stress in a sharp
 # convex corner is mild, and its small zone only keeps cells above the size of round-off.
 _ZONE, _MILD_ZONE = 0.1, 0.002
+_KINK = 2 / 180  # |λ − 1| of a bend by 2°: rounded input, or a polygon that stands for a curve
+
+
+def kinks(exponents: Array) -> Array:
+    """|λ − 1| where it is too small to make a corner, and else 0."""
+    strength = np.abs(exponents - 1)
+    return np.where(strength <= _KINK, strength, 0.0)
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ class Corners:
 
     @classmethod
     def of(cls, mesh: Triangulation) -> Corners:
-        number = np.flatnonzero(np.abs(mesh.exponents - 1) > 1e-6)
+        number = np.flatnonzero(np.abs(mesh.exponents - 1) > _KINK)
         points, room = mesh.points[number], np.full(len(number), np.ptp(mesh.points))
         if len(number):
             here, curves = shapely.points(points), mesh.roots.curves

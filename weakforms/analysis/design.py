@@ -82,6 +82,11 @@ def properties(section: Section, **options: Unpack[Options]) -> Properties:
     else:
         warnings += ("separate parts have no torsional modulus and no monosymmetry constants",)
 
+    if not media.is_homogeneous(section):
+        warnings += (
+            "the design properties are those of the outline alone, but for the plastic moments: "
+            "M / Wel is not the stress in a section of several materials",
+        )
     centred = section.placed(Placement((-own.centroid[0], -own.centroid[1])))
     # These miss a curve's area by less than 1e-7.
     polygons = [[flatten(loop, 5e-4) for loop in region.loops] for region in centred.regions]

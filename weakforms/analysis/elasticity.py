@@ -54,8 +54,9 @@ def elastic_tensor(region: Region, points: Array) -> Array:
     material = region.material
     assert material is not None
     if isinstance(material, Isotropic) and material.nu == 0.5:
+        key = f"materials.{material.name}.nu" if material.name else "nu"
         raise InputError(
-            f"materials.{material.name}.nu = 0.5 is incompressible, which the three-dimensional "
+            f"{key} = 0.5 is incompressible, which the three-dimensional "
             "analysis cannot take; use 0.499"
         )
     own = np.linalg.inv(_own_compliance(material))

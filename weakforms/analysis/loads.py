@@ -60,6 +60,10 @@ def resultants(load: Load, shear_centre: Array) -> Array:
 
 
 _COLUMNS = {name.lower(): name for name in (*RESULTANTS, "name", "y", "z")} | {"case": "name"}
+_COLUMNS |= dict.fromkeys(("note", "notes", "comment", "comments", "remark", "remarks"), "note")
+_OTHER_NAMES = {"vy": "Qy", "vz": "Qz", "fy": "Qy", "fz": "Qz", "fx": "N", "mx": "T", "mt": "T"}
+_NUMBERS = (*RESULTANTS, "y", "z")
+_UNIT = re.compile(r"\s*[\[(].*[\])]$")
 
 
 def read_loads(path: str | os.PathLike[str]) -> list[Load]:
@@ -79,13 +83,16 @@ def read_loads(path: str | os.PathLike[str]) -> list[Load]:
         rows = [(n, [cell.strip() for cell in row]) for n, row in rows if "".join(row).strip()]
         if not rows:
             raise InputError("there are no load cases under the header")
-        numbers = [c for _, row in rows for k, c in zip(header, row, strict=False) if k != "name"]
+        numbers = [c for _, row in rows for k, c in zip(header, row, strict=False) if k in _NUMBERS]
         for line, row in rows:
             with located(f"line {line}"):
                 if len(row) < len(header) or any(row[len(header) :]):
                     raise InputError(f"there are {len(row)} values for {len(header)} columns")
                 cells = {key: cell for key, cell in zip(header, row, strict=False) if cell}
                 name = cells.pop("name", f"case {len(loads) + 1}")
+                cells.pop("note", None)
+                if ("y" in cells) != ("z" in cells):
+                    raise InputError("give both y and z of the shear force's point, or neither")
                 if "" in cells:
                     raise InputError(f"{cells['']!r} is in a column with no heading")
                 values = {k: _number(k, cell, separator, numbers) for k, cell in cells.items()}
@@ -99,18 +106,28 @@ def _header(lines: list[str]) -> tuple[int, str, list[str]]:
     for index, line in enumerate(lines):
         separator = max(",;\t", key=line.count)
         titles = [title.strip().strip('"').strip() for title in line.split(separator)]
-        if any(_COLUMNS.get(title.lower()) in RESULTANTS for title in titles):
+        if any(_COLUMNS.get(_UNIT.sub("", title).lower()) in RESULTANTS for title in titles):
             while not titles[-1]:
                 titles.pop()
             for title in filter(None, titles):
-                if title.lower() not in _COLUMNS:
-                    with located(f"line {index + 1}"):
-                        raise unknown("column", title, dict.fromkeys(_COLUMNS.values()))
+                with located(f"line {index + 1}"):
+                    _check_title(title)
             header = [_COLUMNS.get(title.lower(), "") for title in titles]
             if twice := [key for key in header if key and header.count(key) > 1]:
                 raise InputError(f"line {index + 1}: the column {twice[0]} is there twice")
             return index, separator, header
     raise InputError(f"no header names any of the columns {', '.join(RESULTANTS)}")
+
+
+def _check_title(title: str) -> None:
+    if _UNIT.search(title):
+        raise InputError(
+            f"{title!r} has a unit, but nothing is converted: use the section's units, and drop it"
+        )
+    if meant := _OTHER_NAMES.get(title.lower()):
+        raise InputError(f"unknown column {title!r}; did you mean {meant!r}?")
+    if title.lower() not in _COLUMNS:
+        raise unknown("column", title, (*RESULTANTS, "name"))
 
 
 def _number(key: str, cell: str, separator: str, others: list[str]) -> float:
@@ -124,7 +141,12 @@ def _number(key: str, cell: str, separator: str, others: list[str]) -> float:
                 f"{key} = {cell} may hold a decimal mark or a thousands separator; write it "
                 "with another number of decimals, or with no separator"
             )
+    digits = cell
+    if found := re.fullmatch(
+        r"[-+−]?\d{1,3}([ ',.\u00a0\u202f])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+", cell
+    ):
+        digits = cell.replace(found[1], "")  # it has a decimal mark too, so this one groups
     try:
-        return float(cell.replace(",", ".").replace("−", "-").replace("_", "?"))
+        return float(digits.replace(",", ".").replace("−", "-").replace("_", "?"))
     except ValueError:
         raise InputError(f"{key} = {cell!r} is not a number") from None

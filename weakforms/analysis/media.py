@@ -51,7 +51,7 @@ def with_materials(section: Section, nu: float | None = None) -> Section:
     section = with_nu(section, nu)
     if section.materials:
         return section
-    unit = Isotropic(name="unit", E=1.0, nu=poisson(section).nu, density=1.0)
+    unit = Isotropic(name="", E=1.0, nu=poisson(section).nu, density=1.0)
     note = f"the section has no materials, so E = 1, density = 1 and nu = {unit.nu:g} are used"
     regions = tuple(replace(region, material=unit) for region in section.regions)
     return replace(section, regions=regions, nu=None, warnings=(*section.warnings, note))

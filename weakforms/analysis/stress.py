@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -15,16 +16,20 @@ from geometry.curves import Array, Point, as_point
 from geometry.errors import place
 from geometry.section import Section
 from weakforms.analysis import media
+from weakforms.analysis.corners import kinks
 from weakforms.analysis.loads import RESULTANTS, Load, resultants
 from weakforms.analysis.result import FORMAT, MeshInfo, Shown, plain
+from weakforms.analysis.stress_line import Line
 from weakforms.analysis.stress_measures import Extreme, Survey, measure, quantities
-from weakforms.analysis.stress_probes import Line, LineStress, PointStress, Probe
+from weakforms.analysis.stress_probes import LineStress, PointStress, Probe
 from weakforms.analysis.unit_stresses import UnitStresses
 from weakforms.errors import InputError
 from weakforms.fem import control
 from weakforms.fem.domain import Domain
 from weakforms.fem.points import Sampled
 from weakforms.fem.settings import Options, Settings
+
+TOL = 1e-3  # the default: looser than for κ, as the estimate is of the worst point of all
 
 type Extremes = Mapping[str, Mapping[str, Extreme]]
 
@@ -129,11 +134,17 @@ def stress(
 
     `at` holds points (y, z), and `line` is two points, all in the file's coordinates.
     """
+    options.setdefault("tol", TOL)
     settings, section = Settings(**options), media.with_nu(section, nu)
     media.require_connected(section, "stresses are defined")
     loads = [loads] if isinstance(loads, Load) else list(loads)
     if not loads:
         raise InputError("there are no load cases")
+    if len(loads) > 1:
+        loads = [replace(x, name=x.name or f"case {i}") for i, x in enumerate(loads, start=1)]
+    name, count = Counter(load.name for load in loads).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} load cases are named {name!r}")
     points = _points(at, "at")
     ends = None if line is None else _points(line, "line")
     if ends is not None and len(ends) != 2:
@@ -144,7 +155,9 @@ def stress(
     used[3] |= any(load.through for load in loads)
     used[0] |= not any(used)
     wanted = np.r_[points, cut.samples] if cut else points
-    problem = UnitStresses(section, tuple(used), wanted)
+    problem = UnitStresses(
+        section, tuple(used), wanted, cut.nearest_to_corners if cut else wanted[:0]
+    )
     estimated = control.solve(problem, settings)
     unit, body = estimated.solution.field, problem.body
     shear_centre = body.origin + estimated.solution.shear_centre
@@ -152,12 +165,16 @@ def stress(
     survey = Survey(unit, body)
     probes = [Probe(survey, p) for p in ((points, cut.samples, cut.nodes) if cut else (points,))]
     domain = cache(partial(Domain, unit.layout, settings.comm))
-    cases = []
-    for index, load in enumerate(loads, start=1):
-        named = replace(load, name=load.name or f"case {index}") if len(loads) > 1 else load
-        cases.append(
-            _case(named, resultants(load, shear_centre), unit, survey, probes, cut, domain)
-        )
+    cases = [
+        _case(x, resultants(x, shear_centre), unit, survey, probes, cut, domain) for x in loads
+    ]
+    # Only shear stress feels a kink. Within a tenth of an edge it changes by twice |λ − 1|.
+    has_shear = any(used[1:4]) or survey.is_solid
+    at_kinks = 2 * float(kinks(unit.layout.triangles.exponents).max()) * has_shear
+    kink_warning = [
+        f"kinks of under 2° in the outline are taken as smooth, so stresses near them are "
+        f"uncertain by {at_kinks:.1e} of the peak; arcs avoid that"
+    ] * (at_kinks > settings.tol)
     return Stresses(
         section=section,
         nu=media.poisson(section).nu if media.has_one_nu(section) else None,
@@ -165,9 +182,9 @@ def stress(
         shear_centre=as_point(shear_centre),
         cases=tuple(cases),
         envelope=_envelope(cases),
-        error=estimated.error,
+        error=max(estimated.error, at_kinks),
         mesh=estimated.solution.mesh,
-        warnings=(*section.warnings, *estimated.warnings, *_corner_warning(cases)),
+        warnings=(*section.warnings, *estimated.warnings, *kink_warning, *_corner_warning(cases)),
     )
 
 

@@ -8,13 +8,11 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
-from geometry.curves import Array, Point, as_point, flatten
+from geometry.curves import Array, Point, as_point
 from geometry.errors import place
 from geometry.materials import Orthotropic
-from geometry.section import Section
 from weakforms.analysis.elasticity import material_axes, ply_angles, stress_rotation
 from weakforms.analysis.result import plain
 from weakforms.analysis.stress_measures import Survey, measure, quantities
@@ -23,7 +21,6 @@ from weakforms.errors import InputError
 from weakforms.fem.points import Sampled, locate
 
 _PLY = ("sigma_11", "sigma_22", "sigma_33", "tau_23", "tau_13", "tau_12")
-_SAMPLES = 21
 
 
 @dataclass(frozen=True)
@@ -61,44 +58,6 @@ class LineStress:
 
     def to_dict(self) -> dict[str, Any]:
         return plain(vars(self))
-
-
-def material_of(section: Section) -> shapely.Geometry:
-    """The section as polygons so fine that they miss its curves by less than 1e-6 of the radius."""
-    loops = ([flatten(loop, 2e-3) for loop in region.loops] for region in section.regions)
-    polygons = [shapely.make_valid(shapely.Polygon(first, rest)) for first, *rest in loops]
-    return shapely.union_all(polygons)
-
-
-class Line:
-    """The stretches of a straight line that lie in the material."""
-
-    def __init__(self, section: Section, ends: Array) -> None:
-        self.ends, material = ends, material_of(section)
-        step = ends[1] - ends[0]
-        if not step.any():
-            raise InputError(f"the line starts and ends at {place(ends[0])}")
-        # A little wider, so that a line along an edge counts.
-        material = material.buffer(1e-9 * np.sqrt(material.area), join_style="mitre")
-        pieces = shapely.get_parts(shapely.line_merge(material & shapely.LineString(ends)))
-        spans = [
-            np.sort((np.array(p.coords) - ends[0]) @ step)[[0, -1]] for p in pieces if p.length
-        ]
-        if not spans:
-            raise InputError(
-                f"the line from {place(ends[0])} to {place(ends[1])} meets no material"
-            )
-        first, last = np.array(sorted(map(tuple, spans))).T[..., None] / (step @ step)
-        nodes, weights = np.polynomial.legendre.leggauss(4)
-        panels = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2  # finer towards corners at the ends
-        t = (panels[:-1, None] + np.outer(np.diff(panels), (nodes + 1) / 2)).ravel()
-        self.nodes, self.samples = (
-            ends[0] + (first + (last - first) * along).reshape(-1, 1) * step
-            for along in (t, np.linspace(0, 1, _SAMPLES))
-        )
-        weights = (last - first) * np.outer(np.diff(panels), weights / 2).ravel()
-        self.normals = np.outer(weights, (-step[1], step[0]))
-        self.length = float(weights.sum() * np.hypot(*step))
 
 
 class Probe:

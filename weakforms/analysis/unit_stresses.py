@@ -13,7 +13,7 @@ from dolfinx import fem
 from geometry.curves import Array
 from geometry.section import Section
 from weakforms.analysis import continuum, media, saint_venant
-from weakforms.analysis.corners import Corners
+from weakforms.analysis.corners import Corners, kinks
 from weakforms.analysis.fields import Fields
 from weakforms.analysis.result import MeshInfo
 from weakforms.analysis.stiffness import centres_of, transfer
@@ -45,6 +45,7 @@ class UnitStresses:
     given: Section
     used: tuple[bool, ...]
     wanted: Array  # points, in the file's coordinates, that count however near a corner they are
+    passed: Array  # where a line that is integrated along comes nearest to corners
     head_start = 1e-2  # stresses converge with the square root of the energy
 
     @cached_property
@@ -124,6 +125,9 @@ class UnitStresses:
             corner, distance = corners.nearest(self.wanted - self.body.origin)
             is_off = distance > self.body.slack
             np.minimum.at(radii, corner[is_off], distance[is_off] / 1.5)
+        if len(radii) and len(self.passed):
+            corner, distance = corners.nearest(self.passed - self.body.origin)
+            np.minimum.at(radii, corner, np.maximum(distance, corners.radii[corner] / 100))
         return radii
 
     def _relative(self, first: Array, second: Array) -> Array:
@@ -140,7 +144,11 @@ class UnitStresses:
         differences = np.zeros(zone.shape)
         coarse, fine = (solution.field.on(reference)[zone < 0] for solution in (low, high))
         differences[zone < 0] = self._relative(coarse, fine)
-        pointwise = differences.max(axis=1)
+        # No mesh settles the stress at a kink, which is taken as smooth and reported apart.
+        unsettled = np.repeat(
+            kinks(layout.triangles.cell_exponents).max(axis=1), layout.cells_per_triangle
+        )
+        pointwise = np.maximum(differences.max(axis=1) - unsettled, 0)
 
         # A sharp corner's own cells spoil the stress at distance ρ by about (size / ρ)^(2λ).
         if len(radii):

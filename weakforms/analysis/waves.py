@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -65,9 +65,9 @@ class Waves:
         return 6 if any(skew) else 3
 
     @property
-    def _floor(self) -> float:
-        """An eigenvalue far below the section's own, against which those near zero are measured."""
-        return 1e-14 / self.inertia.gyration_radius**2
+    def _wanted(self) -> slice:
+        """The modes under error control. At k = 0 the rigid motions are exactly zero."""
+        return slice(4 * (self.k == 0), self.count)
 
     def _packed(self, shape: Complex) -> Array:
         """A shape as the real unknowns of `forms.waves`."""
@@ -86,30 +86,29 @@ class Waves:
         rho, radius = domain.by_region(self.densities), self.inertia.gyration_radius
         stiffness = domain.matrix(waves.stiffness, space, 2 * degree, k=self.k, C=C)
         mass = domain.matrix(waves.mass, space, 2 * degree, rho=rho)
+
+        def applied(recipe: Any, shapes: Complex, **data: Any) -> Complex:
+            each = (function_from(space, self._packed(shape)) for shape in shapes)
+            vectors = (domain.vector(recipe, space, 2 * degree, u=u, **data) for u in each)
+            return np.array([self._unpacked(vector) for vector in vectors])
+
+        momenta_of = partial(applied, waves.momentum, rho=rho)
+        forces_of = partial(applied, waves.elastic_forces, k=self.k, C=C)
         with Eigensolver(stiffness, mass, -1e-2 * (self.k**2 + 1e-2 / radius**2)) as solver:
             vectors = solver.nearest((self.count + _SPARE) * self.components // 3)[1]
-
-        def applied(recipe: Any, **data: Any) -> Complex:
-            each = (
-                domain.vector(recipe, space, 2 * degree, u=function_from(space, x), **data)
-                for x in vectors
-            )
-            return np.array([self._unpacked(vector) for vector in each])
-
-        # Long bending waves lie below the matrix's round-off. Products by quadrature keep their
-        # digits, and a Rayleigh-Ritz step on them also drops the doubled problem's twins.
-        shapes = np.array([self._unpacked(vector) for vector in vectors])
-        momenta, forces = (
-            applied(waves.momentum, rho=rho),
-            applied(waves.elastic_forces, k=self.k, C=C),
-        )
-        weights, basis = np.linalg.eigh(self.products(domain, shapes, momenta))
-        basis = basis[:, weights > 0.5] / np.sqrt(weights[weights > 0.5])
-        mixing = (
-            basis
-            @ np.linalg.eigh(basis.conj().T @ self.products(domain, shapes, forces) @ basis)[1]
-        ).T
-        shapes, momenta = mixing @ shapes, mixing @ momenta
+            shapes = np.array([self._unpacked(vector) for vector in vectors])
+            values, shapes = self._ritz(domain, shapes, momenta_of(shapes), forces_of(shapes))
+            # Long waves lie below the round-off of the matrix and of the higher modes. Products
+            # by quadrature keep their digits, so each lower group is improved by itself.
+            low = len(values)
+            while self.k and (low := int((abs(values[:low]) < 1e-5 * abs(values[low - 1])).sum())):
+                for _ in range(2):
+                    own = shapes[:low]
+                    residuals = forces_of(own) - values[:low, None] * momenta_of(own)
+                    own = own - [self._unpacked(solver.shifted(self._packed(r))) for r in residuals]
+                    found = self._ritz(domain, own, momenta_of(own), forces_of(own))
+                    values[:low], shapes[:low] = found
+        momenta = momenta_of(shapes)
         energies = np.array([self._energy(domain, space, C, shape) for shape in shapes])
         eigenvalues = domain.total(energies.T)
         if self.k == 0:
@@ -117,6 +116,17 @@ class Waves:
         order = np.argsort(eigenvalues, kind="stable")
         rows = eigenvalues[order], shapes[order], momenta[order], energies[order]
         return Modes(domain, degree, C, *rows)
+
+    def _ritz(
+        self, domain: Domain, shapes: Complex, momenta: Complex, forces: Complex
+    ) -> tuple[Array, Complex]:
+        """The best modes within these shapes, by size; the doubled problem's twins drop out."""
+        weights, basis = np.linalg.eigh(self.products(domain, shapes, momenta))
+        basis = basis[:, weights > 0.5] / np.sqrt(weights[weights > 0.5])
+        reduced = basis.conj().T @ self.products(domain, shapes, forces) @ basis
+        values, mixing = np.linalg.eigh(reduced)
+        order = np.argsort(abs(values))
+        return values[order], (basis @ mixing[:, order]).T @ shapes
 
     def products(self, domain: Domain, first: Complex, second: Complex) -> Any:
         """The inner products of all rows; they are real unless the problem is doubled."""
@@ -134,18 +144,21 @@ class Waves:
         packed = raised(np.array([self._packed(shape) for shape in low.shapes]), *spaces)
         coarse = np.array([self._unpacked(row) for row in packed])
         # Modes of near frequencies may mix, so each is compared with all the coarse ones together.
-        wanted = slice(4 * (self.k == 0), self.count)
+        wanted = self._wanted
         missed = (
             high.shapes[wanted] - self.products(domain, coarse, high.momenta[wanted]).T @ coarse
         )
-        scale = high.eigenvalues[wanted, None] + self._floor
+        scale = high.eigenvalues[wanted, None]
         energy = np.array([self._energy(domain, spaces[1], high.C, row) for row in missed]) / scale
+        # Round-off in the displacement strains a wall by about 1e-14 over its thickness.
+        noise = 1e-28 * self.medium.body.slenderness / moments(self.section.regions).area
+        share = (high.energies[wanted] / scale).max(axis=0)
         # ω errs by half as much as ω².
-        return Gap(energy.max(axis=0) / 2, (high.energies[wanted] / scale).max(axis=0))
+        return Gap(energy.max(axis=0) / 2, share, round_off=noise / scale.min())
 
     def distance(self, first: Modes, second: Modes) -> float:
-        a, b = (np.sqrt(modes.eigenvalues[: self.count] + self._floor) for modes in (first, second))
-        return float(np.abs(a / b - 1).max())
+        ratios = first.eigenvalues[self._wanted] / second.eigenvalues[self._wanted]
+        return float(np.abs(np.sqrt(ratios) - 1).max())
 
     def rigid_parts(self, modes: Modes) -> Complex:
         """[mode, motion]: amplitudes whose squares are shares of the kinetic energy.

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import os
 import pkgutil
 import sys
@@ -41,6 +42,10 @@ def start() -> int:
     """The entry point of a process of its own."""
     # Loading the libraries makes many objects and no garbage; searching them is a tenth of a run.
     gc.set_threshold(50_000)
+    progress = logging.StreamHandler()
+    progress.setFormatter(logging.Formatter("weakforms: %(message)s"))
+    logging.getLogger("weakforms").addHandler(progress)
+    logging.getLogger("weakforms").setLevel(logging.INFO)
     status = main()
     gc.freeze()
     return status
@@ -76,7 +81,8 @@ def _explain(error: Exception) -> tuple[str, int]:
         return "interrupted", 1
     if isinstance(error, InputError | SolveError):
         return str(error), 2 if isinstance(error, InputError) else 1
-    return f"{type(error).__name__}: {error} (set WEAKFORMS_TRACEBACK=1 to see where)", 1
+    where = "; ".join(getattr(error, "__notes__", ())) or "set WEAKFORMS_TRACEBACK=1 to see where"
+    return f"{type(error).__name__}: {error} ({where})", 1
 
 
 def _fail(comm: Any, message: str, status: int) -> int:

@@ -128,7 +128,7 @@ class ListsCommand(click.Command):
         lists = {
             name
             for option in self.params
-            if option.multiple and isinstance(option.type, Numbers)
+            if option.multiple and option.nargs == 1 and isinstance(option.type, Numbers)
             for name in option.opts
         }
         spread: list[str] = []

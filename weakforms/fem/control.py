@@ -5,6 +5,8 @@ The method, and why its estimate lies above the true error, is in docs/accuracy.
 
 from __future__ import annotations
 
+import logging
+import time
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
@@ -23,6 +25,9 @@ from weakforms.fem.settings import TIGHTEST_TOL, Settings
 
 _MAX_ROUNDS = 30
 _PATIENCE = 4  # rounds in which the error must fall by a third
+_QUIET = 8.0  # seconds before progress is logged
+
+_log = logging.getLogger("weakforms")
 
 
 @dataclass(frozen=True)
@@ -95,6 +100,7 @@ def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
     mesh, degree = on_root(comm, partial(sizing.first_mesh, section, problem.components, start))
     limit = sizing.most_cells(degree, problem.components, settings)
     errors: list[float] = []
+    started = time.monotonic()
     while True:
         solution, by_cell = attempt(problem, mesh, degree, settings)
         errors.append(by_cell.total + by_cell.round_off)
@@ -113,6 +119,8 @@ def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
             cause = f"it needs more than the limit of {settings.max_unknowns:,} unknowns"
             break
         mesh = finer
+        if comm.rank == 0 and time.monotonic() - started > _QUIET:
+            _log.info("the error is %.1e; refining to %d cells", errors[-1], len(mesh.cells))
         del solution  # frees its memory before the larger solve
     if best is not mesh:
         solution = attempt(problem, best, degree, settings)[0]

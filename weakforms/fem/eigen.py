@@ -68,3 +68,13 @@ class Eigensolver:
             vectors[i] = self._vector.array_r
         order = np.argsort(values)
         return self._unit * values[order], vectors[order] / np.sqrt(self._mass_unit)
+
+    def shifted(self, load: Array) -> Array:
+        """Solve (K − shift M) x = load, with the factorisation that `nearest` made."""
+        self._vector.array[:] = load
+        solution = self._vector.duplicate()
+        with petsc_options({}):
+            self._eps.getST().getKSP().solve(self._vector, solution)
+        x = solution.array_r / (self._unit * self._mass_unit)
+        solution.destroy()
+        return x

@@ -35,7 +35,8 @@ def locate(layout: Layout, points: Array, slack: float) -> Located:
     found = Located(np.full(len(points), -1), np.zeros((len(points), 2)))
     if len(point):
         reference, miss = _pull_back(layout, nodes[cell], points[point])
-        order = np.lexsort((cell, miss, point))
+        # On an interface both sides are equally near, and the earlier region is taken.
+        order = np.lexsort((miss, layout.region[cell], np.maximum(miss, 1e-8 * slack), point))
         best = order[np.unique(point[order], return_index=True)[1]]
         best = best[miss[best] <= slack]
         found.cell[point[best]], found.reference[point[best]] = cell[best], reference[best]

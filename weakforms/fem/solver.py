@@ -38,7 +38,9 @@ def petsc_options(options: Mapping[str, object]) -> Iterator[None]:
 
 def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
     if solver == "cg":
-        return {"ksp_type": "cg", "pc_type": "gamg", "ksp_rtol": 1e-11, "ksp_max_it": 5000}
+        # GAMG fails, or hangs, when a rank has only a few rows.
+        pc = "gamg" if matrix.size[0] > 100 * matrix.comm.size else "jacobi"
+        return {"ksp_type": "cg", "pc_type": pc, "ksp_rtol": 1e-11, "ksp_max_it": 5000}
     direct: dict[str, object] = {"ksp_type": "preonly", "pc_type": "cholesky", "ksp_rtol": 1e-11}
     if matrix.comm.size == 1 and matrix.size[0] < _SMALL and matrix.block_size == 1:
         return {**direct, "pc_factor_mat_ordering_type": "qmd"}

@@ -22,6 +22,10 @@ def stiffness(w: Expr, v: Expr, *, C: Expr) -> Form:
     return work(C, B(w), B(v)) * dx
 
 
+def internal_forces(v: Expr, *, w: Expr, C: Expr) -> Form:
+    return stiffness(w, v, C=C)
+
+
 def load(v: Expr, *, rate: Expr, e: Expr, e_rate: Expr, C: Expr, r: Expr) -> Form:
     """Equilibrium is ∫ σ · B v = ∫ ∂σ/∂x · S v. These are the terms that do not hold w."""
     strain_rate = B(rate) + S(rigid(e_rate, r))

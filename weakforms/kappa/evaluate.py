@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import traceback
 from dataclasses import dataclass, field
 from numbers import Real
 from types import MappingProxyType
@@ -38,6 +39,7 @@ def evaluate(definition: Definition, warping: Warping, nu: float, c: float) -> E
         flexure = Flexure(warping, nu, c, direction)
         with together(warping.domain.comm):
             kappa[axis] = _call(definition, flexure)
+        _check_agreement(definition, warping.domain.comm.allgather(kappa[axis]))
         details.update({f"{name}_{axis}": float(x) for name, x in flexure._details.items()})
         probes += flexure._probes
         for message in flexure._warnings:
@@ -56,6 +58,15 @@ def evaluate(definition: Definition, warping: Warping, nu: float, c: float) -> E
     return Evaluation(Factors(**kappa, details=MappingProxyType(details)), warnings, probes)
 
 
+def _check_agreement(definition: Definition, values: list[float | None]) -> None:
+    """Ranks that held different values would refine differently, and wait for each other."""
+    if len(set(values)) > 1:
+        raise InputError(
+            f"the definition {definition.name!r} gives different values on different ranks; "
+            "use `integrate` or `at`, or reduce over `mesh.comm`"
+        )
+
+
 def _call(definition: Definition, flexure: Flexure) -> float | None:
     try:
         value = definition(flexure)
@@ -67,4 +78,10 @@ def _call(definition: Definition, flexure: Flexure) -> float | None:
     except (Undefined, ZeroDivisionError) as reason:
         flexure.warn(f"it does not exist: {reason}")
         return None
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if frame.name == definition.name][-1:]
+        for frame in own:
+            error.add_note(f"in the definition {frame.name!r}, {frame.filename}:{frame.lineno}")
+        raise
     return float(value)

@@ -22,8 +22,9 @@ from weakforms.kappa.definition import Undefined
 class Flexure(Fields):
     """A unit shear force along `n`, through the shear centre. `m` is `n` turned by 90°.
 
-    Numbers: `area`, `I` = ∫s², `I_across` = ∫q², `J`, `Cw`, `nu`, `c` = ν / (2 (1 + ν)), and
-    `alpha` = A ∫|τ|². UFL: `tau`, `phi`, `warping`, `n`, `m`, `r`, `s` = n · r and `q` = m · r.
+    Numbers: `area`, `I` = ∫s², `I_across` = ∫q², `Iy`, `Iz`, `Iyz`, `J`, `Cw`, `nu`,
+    `c` = ν / (2 (1 + ν)), and `alpha` = A ∫|τ|².
+    UFL: `tau`, `phi`, `warping`, `n`, `m`, `r`, `s` = n · r and `q` = m · r.
     """
 
     def __init__(self, warping: Warping, nu: float, c: float, direction: Array) -> None:
@@ -33,6 +34,7 @@ class Flexure(Fields):
         force = moments.principal_axes @ direction
         self.nu, self.c, self.area = nu, c, moments.area
         self.J, self.Cw = constants.J, constants.Cw
+        self.Iy, self.Iz, self.Iyz = moments.Iy, moments.Iz, moments.Iyz
         self.I = float(direction @ moments.tensor @ direction)
         self.I_across = float(self._across @ moments.tensor @ self._across)
         self.alpha = float(force @ constants.alpha(c) @ force)

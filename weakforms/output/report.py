@@ -81,7 +81,8 @@ def write_report(
 
 def warnings_of(result: Result, design: Properties, stresses: Stresses | None) -> tuple[str, ...]:
     loaded = stresses.warnings if stresses else ()
-    return tuple(dict.fromkeys(result.warnings + design.warnings + loaded))
+    own = tuple(text for text in design.warnings if not text.endswith(loaded))
+    return tuple(dict.fromkeys(result.warnings + own + loaded))
 
 
 def _image(draw: Callable[[bool], Any]) -> str:

@@ -3,7 +3,11 @@
 import hashlib
 import inspect
 from collections.abc import Iterable, Sequence
+from functools import partial
+from numbers import Number
 from typing import Any
+
+import numpy as np
 
 from geometry.section import Section
 from weakforms.analysis.result import Result
@@ -56,8 +60,30 @@ def _identity(value: Any) -> Any:
             for region in value.regions
         ]
     if isinstance(value, Definition):
-        try:
-            return value.name if value.name in BUILT_IN else inspect.getsource(value.function)
-        except (OSError, TypeError):
-            return value.name
+        return value.name if value.name in BUILT_IN else _code(value.function, set())
     return value
+
+
+def _code(value: Any, seen: set[int]) -> Any:
+    """A user's function as its source, with the numbers and functions that it refers to."""
+    value = value.function if isinstance(value, Definition) else value
+    if isinstance(value, partial):
+        return _code(value.func, seen), value.args, value.keywords
+    if not inspect.isfunction(value):
+        is_data = isinstance(value, Number | str | tuple | list | dict | np.ndarray)
+        return value if is_data else type(value).__name__
+    if id(value) in seen or "site-packages" in value.__code__.co_filename:
+        return value.__name__
+    seen.add(id(value))
+    found = inspect.getclosurevars(value)
+    used = {
+        name: _code(x, seen) for name, x in sorted({**found.globals, **found.nonlocals}.items())
+    }
+    try:
+        return inspect.getsource(value), value.__defaults__, used
+    except OSError:  # typed at a prompt
+        return (
+            value.__code__.co_code,
+            [c for c in value.__code__.co_consts if not inspect.iscode(c)],
+            used,
+        )

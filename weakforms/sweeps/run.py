@@ -81,6 +81,8 @@ def sweep(
     path = (
         None if output is None else on_root(comm, lambda: check_output(output, (".csv", ".json")))
     )
+    if path and any(item.path and Path(item.path).resolve() == path.resolve() for item in items):
+        raise InputError(f"{path} is one of the sections; choose another name for the output")
     done = on_root(comm, lambda: _resumed(path, keys, columns) if path and not overwrite else {})
 
     def compute(task: _Task) -> list[Row]:

@@ -47,8 +47,10 @@ def export(
         raise click.UsageError("an export needs E and G: give the section a material")
     if to == "beamdyn" and kappa:
         raise click.UsageError("BeamDyn takes the 6×6 stiffness, so --kappa does not apply")
-    if (to != "beamdyn" and about) or len(chosen) > 2:
-        raise click.UsageError(f"{to} takes one definition of kappa, and no --about")
+    if to != "beamdyn" and about:
+        raise click.UsageError("--about applies to BeamDyn only")
+    if len(chosen) > 2:
+        raise click.UsageError("an export takes one definition of kappa")
     result: Any
     if to == "beamdyn":
         result = wf.stiffness(section, nu, about=about or (0, 0), **options)

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import weakforms as wf
+from weakforms.analysis.stress import TOL
 from weakforms.cli.loads import load_options
 from weakforms.cli.options import (
     ListsCommand,
@@ -27,13 +28,16 @@ from weakforms.cli.reading import section_argument
     "--line",
     type=Numbers(2),
     nargs=2,
+    multiple=True,
     metavar="Y,Z Y,Z",
     help="Report along this line, with the shear flow across it.",
 )
-@solver_options()
+@solver_options(TOL)
 @json_flag
-def stress(section: Any, loads: Any, options: Any, as_json: bool, **rest: Any) -> None:
+def stress(section: Any, loads: Any, line: Any, options: Any, as_json: bool, **rest: Any) -> None:
     """Stresses at points, along a line, and their extremes."""
     if not loads:
         raise click.UsageError("give a load, such as --Qz 1, or a file of them with --loads")
-    show(wf.stress(section, loads, **rest, **options), as_json)
+    if len(line) > 1:
+        raise click.UsageError("give one --line at a time")
+    show(wf.stress(section, loads, line=next(iter(line), None), **rest, **options), as_json)

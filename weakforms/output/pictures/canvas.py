@@ -109,6 +109,22 @@ class Canvas:
         bar.SetTextPad(4)
         self.text(title, (left, top + 20), 19)
 
+    def look_along(self, sight: Array) -> None:
+        """A camera that fits all that was drawn into the room beside the colour bar."""
+        right = np.cross(sight, (0, 0, 1))
+        axes = np.array([right, np.cross(right, sight)])
+        axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+        seen = np.concatenate([mesh.points for mesh in self.plotter.meshes]) @ axes.T
+        pixel = (np.ptp(seen, axis=0) / (self.width - _RIGHT - 60, self.height - _TOP - 70)).max()
+        middle = (
+            seen.min(axis=0) + seen.max(axis=0) + pixel * np.array([_RIGHT - 30, _TOP - 30])
+        ) / 2
+        focus = middle @ axes
+        self.plotter.enable_parallel_projection()
+        self.plotter.camera_position = [tuple(focus - self.size * sight), tuple(focus), (0, 0, 1)]
+        self.plotter.camera.parallel_scale = pixel * self.height / 2
+        self.plotter.reset_camera_clipping_range()
+
     def frame(self) -> None:
         """Axes with ticks, and a camera that shows y and z at one scale."""
         box = self.half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])

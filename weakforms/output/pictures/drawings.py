@@ -106,12 +106,7 @@ def look_from_above(canvas: Canvas) -> None:
     for name, tip in zip("yz", np.diag(canvas.half * 1.05), strict=True):
         canvas.flat(polylines([np.array([-tip, tip])]), 0, color=INK)
         canvas.label(name, tip + 20 * canvas.pixel * tip / np.hypot(*tip))
-    focus = canvas.size * np.array([0.13, 0.07, 0.0])
-    eye = focus + canvas.size * np.array([1.3, -2.4, 1.7])
-    canvas.plotter.enable_parallel_projection()
-    canvas.plotter.camera_position = [tuple(eye), tuple(focus), (0, 0, 1)]
-    canvas.plotter.camera.parallel_scale = 0.2 * canvas.size + 0.45 * float(np.hypot(*canvas.half))
-    canvas.plotter.reset_camera_clipping_range()
+    canvas.look_along(np.array([-1.0, 2.0, -2.4]))
 
 
 def draw_stress(

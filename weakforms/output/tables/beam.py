@@ -1,5 +1,7 @@
 """The tables of Timoshenko beams."""
 
+from dataclasses import replace
+
 from weakforms.analysis.beam import Beams
 from weakforms.output.table import MISSING, Table, number
 
@@ -31,4 +33,4 @@ def tables(r: Beams) -> list[Table]:
         ]
         columns = ["Definition", "along", "Branch", "k", "ω beam", "ω 3D", "% below 3D"]
         found.append(Table("Frequencies against elasticity", columns, rows, (), (0, 1, 2)))
-    return found
+    return [*found[:-1], replace(found[-1], notes=[f"Estimated error {r.error:.1e}"])]
