@@ -105,6 +105,8 @@ def test_bad_settings_are_refused(options, words):
         wf.analyse(STEPPED, **options)
 
 
-def test_a_misspelt_option_is_an_error():
+def test_mistakes_in_a_call_are_named():
+    with pytest.raises(TypeError, match="str is not a Section"):
+        wf.analyse("section.toml")
     with pytest.raises(TypeError, match="tolerance"):
         wf.analyse(STEPPED, tolerance=1e-3)

@@ -22,6 +22,12 @@ def test_files_as_people_save_them(tmp_path, text, encoding):
     assert wf.read_loads(tmp_path / "loads.csv") == CASES
 
 
+@pytest.mark.parametrize("cell", ["1.500.000", "1 500 000", "1,500,000.0", "1500000,000"])
+def test_thousands_that_are_not_ambiguous(tmp_path, cell):
+    (tmp_path / "loads.csv").write_text(f"N;Qz\n{cell};1")
+    assert wf.read_loads(tmp_path / "loads.csv")[0].N == 1.5e6
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [

@@ -63,13 +63,14 @@ def analyse(
         raise InputError("the list of values of nu is empty")
     if method not in ("fem", "bem"):
         raise InputError(f"method = {method!r} is not one of fem, bem")
+    variants = [media.with_nu(section, value) for value in values]
     if reference is not None:
         rigidities.reference_material(section, reference)
 
     by_part = [_connected(part, values, definitions, method, settings) for part in section.parts()]
     results = []
-    for value, parts in zip(values, zip(*by_part, strict=True), strict=True):
-        result = parts[0] if len(parts) == 1 else _separate(media.with_nu(section, value), parts)
+    for variant, parts in zip(variants, zip(*by_part, strict=True), strict=True):
+        result = parts[0] if len(parts) == 1 else _separate(variant, parts)
         result = replace(result, warnings=tuple(dict.fromkeys(section.warnings + result.warnings)))
         if reference is not None and result.rigidities:
             material = rigidities.reference_material(result.section, reference)

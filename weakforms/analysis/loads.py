@@ -63,6 +63,7 @@ _COLUMNS = {name.lower(): name for name in (*RESULTANTS, "name", "y", "z")} | {"
 _COLUMNS |= dict.fromkeys(("note", "notes", "comment", "comments", "remark", "remarks"), "note")
 _OTHER_NAMES = {"vy": "Qy", "vz": "Qz", "fy": "Qy", "fz": "Qz", "fx": "N", "mx": "T", "mt": "T"}
 _NUMBERS = (*RESULTANTS, "y", "z")
+_IN_GROUPS = re.compile(r"[-+−]?[1-9]\d{0,2}([\s',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _UNIT = re.compile(r"\s*[\[(].*[\])]$")
 
 
@@ -132,7 +133,7 @@ def _check_title(title: str) -> None:
 
 def _number(key: str, cell: str, separator: str, others: list[str]) -> float:
     """1,234 and 1.234 may each be a thousand times the other, unless the file shows which."""
-    grouped = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+    grouped = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
     mark = "," if "," in cell else "."
     if re.fullmatch(grouped, cell) and (mark == "," or separator != ","):
         marks = {m for x in others if not re.fullmatch(grouped, x) for m in ".," if m in x}
@@ -142,10 +143,8 @@ def _number(key: str, cell: str, separator: str, others: list[str]) -> float:
                 "with another number of decimals, or with no separator"
             )
     digits = cell
-    if found := re.fullmatch(
-        r"[-+−]?\d{1,3}([ ',.\u00a0\u202f])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+", cell
-    ):
-        digits = cell.replace(found[1], "")  # it has a decimal mark too, so this one groups
+    if (found := _IN_GROUPS.fullmatch(cell)) and not re.fullmatch(grouped, cell):
+        digits = cell.replace(found[1], "")
     try:
         return float(digits.replace(",", ".").replace("−", "-").replace("_", "?"))
     except ValueError:

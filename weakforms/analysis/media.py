@@ -34,6 +34,8 @@ def has_one_nu(section: Section) -> bool:
 
 def with_nu(section: Section, nu: float | None) -> Section:
     """The section with this Poisson's ratio everywhere, if one is given."""
+    if not isinstance(section, Section):
+        raise TypeError(f"a {type(section).__name__} is not a Section; use wf.read or wf.section")
     if nu is None:
         return section
     if isotropic_materials(section) is None:

@@ -123,22 +123,18 @@ def _compile(comm: Comm, form: ufl.Form) -> fem.forms.CompiledForm:
     )
 
 
-def lift_numbers(expression: Any, mesh: Any) -> Any:
+def lift_numbers(node: Any, mesh: Any, seen: dict[int, Any] | None = None) -> Any:
     """The expression with a DOLFINx constant in place of each floating-point number."""
-    seen: dict[int, Any] = {}
-
-    def lift(node: Any) -> Any:
-        if isinstance(node, FloatValue):
-            return fem.Constant(mesh, float(node))
-        if node._ufl_is_terminal_:
-            return node
-        if id(node) not in seen:
-            first, *rest = node.ufl_operands
-            others = rest if isinstance(node, Power) else map(lift, rest)
-            seen[id(node)] = node._ufl_expr_reconstruct_(lift(first), *others)
-        return seen[id(node)]
-
-    return lift(ufl.as_ufl(expression))
+    seen = {} if seen is None else seen
+    if isinstance(node, FloatValue):
+        return fem.Constant(mesh, float(node))
+    if node._ufl_is_terminal_:
+        return node
+    if id(node) not in seen:
+        count = 1 if isinstance(node, Power) else len(node.ufl_operands)  # exponents stay
+        lifted = (lift_numbers(operand, mesh, seen) for operand in node.ufl_operands[:count])
+        seen[id(node)] = node._ufl_expr_reconstruct_(*lifted, *node.ufl_operands[count:])
+    return seen[id(node)]
 
 
 def free_form(form: ufl.Form, mesh: Any, quadrature: int) -> fem.Form:

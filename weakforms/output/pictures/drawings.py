@@ -122,9 +122,10 @@ def draw_stress(
         ends["min"] = 0.0
     draw_contours(canvas, mesh, title, (ends["min"], ends["max"]), is_raised)
     if any(extreme.value is None for extreme in case.extremes[name].values()):
-        for y, z, _ in case.unbounded_at[:200]:
+        for y, z, _ in () if is_raised else case.unbounded_at[:200]:
             canvas.marker((y, z), CORNER, is_ring=True, radius=9)
-        canvas.text("○ unbounded at a sharp corner; the scale leaves it out", (24, 10), 16, CORNER)
+        note = "○ " * (not is_raised) + "unbounded at a sharp corner; the scale leaves it out"
+        canvas.text(note, (24, 10), 16, CORNER)
 
 
 def draw_arrows(canvas: Canvas, surface: Surface, case: LoadCase) -> None:
