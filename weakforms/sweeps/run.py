@@ -150,10 +150,10 @@ class _Ledger:
                 self.save()
 
     def save(self) -> None:
-        start = time.monotonic()
+        start = time.process_time()
         if self._path:
             store.save(self._path, self._columns, self.rows())
-        self._due = start + 50 * (time.monotonic() - start)
+        self._due = time.monotonic() + 50 * (time.process_time() - start)
 
 
 def _collect(
