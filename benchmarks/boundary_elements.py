@@ -3,13 +3,13 @@
 import json
 import math
 from functools import partial, reduce
-from pathlib import Path
 from timeit import repeat
+
+from common import cases
 
 import weakforms as wf
 from geometry.readers import from_dict
 
-REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 FILES = ("gruttmann-wagner", "marinetti-oliveto")
 DEFINITIONS = ("energy", "cowper", "hutchinson")
 TOL = 1e-5
@@ -45,13 +45,12 @@ def measure_case(case):
 
 
 def measure() -> dict:
-    files = (json.loads((REFERENCE / f"{name}.json").read_text()) for name in FILES)
-    cases = {case["id"]: measure_case(case) for file in files for case in file["cases"]}
+    found = {case["id"]: measure_case(case) for name in FILES for case in cases(name)}
     return {
         "tol": TOL,
-        "largest_error": max(case["error"] for case in cases.values()),
-        "largest_time_ratio": max(case["time_ratio"] for case in cases.values()),
-        "cases": cases,
+        "largest_error": max(case["error"] for case in found.values()),
+        "largest_time_ratio": max(case["time_ratio"] for case in found.values()),
+        "cases": found,
     }
 
 

@@ -5,12 +5,12 @@ Run: python benchmarks/reading.py
 
 import json
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
 import ezdxf
 import numpy as np
+from common import timed
 
 from geometry import shapes
 from geometry.readers import from_dict, read
@@ -57,12 +57,7 @@ def perforated(count, folder):
 
 
 def best_time(call, repeats):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return min(timed(call)[0] for _ in range(repeats))
 
 
 def measure():

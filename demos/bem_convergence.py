@@ -5,9 +5,7 @@ E = 1 / κ is extrapolated by their (18). Ours are discontinuous, follow the arc
 as long on the arc as on the diameter.
 """
 
-from pathlib import Path
-
-from matplotlib.figure import Figure
+from demo_support import OUTPUT, chart, save
 
 import weakforms as wf
 
@@ -20,16 +18,14 @@ def factors(results):
     return {name: [result.kappa[name].z for result in results] for name in DEFINITIONS}
 
 
-def main(output: Path = Path(__file__).parent / "output"):
-    output.mkdir(parents=True, exist_ok=True)
+def main(output=OUTPUT):
     section = wf.shapes.semicircle(d=2)
     linear = {
         count: factors(wf.analyse(section, RATIOS, method="bem", degree=1, mesh_size=1 / count))
         for count in COUNTS
     }
     converged = factors(wf.analyse(section, RATIOS, method="bem", tol=1e-8))
-    figure = Figure(figsize=(10, 4.2), layout="constrained")
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = chart(1, 2)
 
     print("Relative error of the energy, by the number of elements on a radius")
     print(f"{'ν':>4}" + "".join(f"{n:>10}" for n in COUNTS) + f"{'E by (18)':>14}{'converged':>14}")
@@ -57,7 +53,7 @@ def main(output: Path = Path(__file__).parent / "output"):
     right.plot(RATIOS * len(DEFINITIONS), coarse, "k.", label=f"{COUNTS[0]} linear elements")
     right.set(xlabel="Poisson's ratio", ylabel="κ along the axis of symmetry")
     right.legend()
-    figure.savefig(output / "bem_convergence.png", dpi=150)
+    save(figure, output / "bem_convergence.png")
     return {"errors": errors, "extrapolated": extrapolated, "kappa": converged}
 
 

@@ -1,9 +1,8 @@
 """Finite elements tend to thin-walled theory as the walls thin, with and without cells."""
 
 import math
-from pathlib import Path
 
-from matplotlib.figure import Figure
+from demo_support import OUTPUT, chart, save
 
 import weakforms as wf
 
@@ -29,10 +28,10 @@ def differences(section):
     }
 
 
-def main(output: Path = Path(__file__).parent / "output"):
-    output.mkdir(parents=True, exist_ok=True)
-    figure, found = Figure(figsize=(10, 4.2), layout="constrained"), {}
-    for axes, (name, shape) in zip(figure.subplots(1, 2, sharey=True), SHAPES.items(), strict=True):
+def main(output=OUTPUT):
+    (figure, panels), found = chart(1, 2), {}
+    panels[1].sharey(panels[0])
+    for axes, (name, shape) in zip(panels, SHAPES.items(), strict=True):
         rows = [differences(shape(t)) for t in THICKNESSES]
         found[name] = {key: [row[key] for row in rows] for key in rows[0]}
         print(f"\n{name}: thin-walled theory's relative difference from finite elements")
@@ -43,9 +42,9 @@ def main(output: Path = Path(__file__).parent / "output"):
             axes.loglog(THICKNESSES, values, "o-", label=key)
         axes.loglog(THICKNESSES, THICKNESSES, ":", color="0.4", label="t / h")
         axes.set(title=name, xlabel="wall thickness over height")
-    figure.axes[0].set_ylabel("relative difference from finite elements")
-    figure.axes[1].legend()
-    figure.savefig(output / "thin_wall_limit.png", dpi=150)
+    panels[0].set_ylabel("relative difference from finite elements")
+    panels[1].legend()
+    save(figure, output / "thin_wall_limit.png")
     girder = wf.thinwall(SHAPES["three-cell girder"](0.03), Qz=-1, through=(1.5, 0.5))
     girder.plot(output / "shear_flow.png")
     return found

@@ -8,7 +8,7 @@ from geometry.errors import InputError, located
 from geometry.materials import Isotropic, Material, Orthotropic
 from geometry.outlines import Vertices, polyline
 from geometry.repair.filling import Piece, unite
-from geometry.section import Section
+from geometry.section import Region, Section
 
 
 def combined(first: Section, second: Section, cut: bool = False) -> Section:
@@ -41,6 +41,14 @@ def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(texts))
 
 
+def outline_only(section: Section) -> Section:
+    """The same area with no materials, and no boundaries between them."""
+    regions = tuple(Region(region.outline, region.holes) for region in section.regions)
+    if len(regions) > len(section.parts()):
+        regions = unite([Piece(region, "a region") for region in regions]).regions
+    return replace(section, regions=regions)
+
+
 def with_material(
     section: Section,
     material: Material,
@@ -59,10 +67,7 @@ def with_material(
         raise InputError("give ply_angle or ply_path, not both")
     with located("ply_path"):
         path = polyline(ply_path) if len(ply_path) else ()
-    regions = section.regions
-    if len(regions) > 1 and section.materials:  # the old boundaries between materials go
-        plain = (Piece(replace(region, material=None), "a region") for region in regions)
-        regions = unite(list(plain)).regions
+    regions = outline_only(section).regions if section.materials else section.regions
     made = (
         replace(
             region,

@@ -35,6 +35,11 @@ def boundary_rule(curves: Iterable[Curve], origin: Point) -> tuple[Array, Array]
     return np.concatenate(points), np.concatenate(steps)
 
 
+def length_of(curves: Iterable[Curve]) -> float:
+    curves = list(curves)
+    return float(np.hypot(*boundary_rule(curves, (0.0, 0.0))[1].T).sum()) if curves else 0.0
+
+
 def signed_area(loop: Sequence[Curve]) -> float:
     """Positive for a counter-clockwise loop."""
     return float(cross(*boundary_rule(loop, loop[0].start)).sum() / 2)

@@ -13,7 +13,7 @@ from geometry.errors import InputError, place
 from geometry.repair.contacts import heading, meetings, parameter
 from geometry.repair.filling import PLAIN, narrow_gap
 from geometry.repair.laying import ROUND_OFF
-from geometry.repair.noding import Extent, Snap, node
+from geometry.repair.noding import Edge, Extent, Snap, node
 from geometry.repair.overlay import Overlay
 from geometry.section import Section, Wall
 
@@ -83,14 +83,21 @@ def _face(median: Curve, offset: float) -> Line | Arc:
     return replace(median, start=(start.real, start.imag), end=(end.real, end.imag))
 
 
-def _joints(walls: Sequence[Wall], snap: Snap) -> Iterator[list[_Ray]]:
-    """At each point where a wall ends, the walls that leave it, counter-clockwise."""
-    joints: dict[Point, list[_Ray]] = defaultdict(list)
-    for edge in node(((wall.median, index) for index, wall in enumerate(walls)), snap):
-        index = edge.uses[0][0]
+def cut_where_they_meet(walls: Sequence[Wall], snap: Snap) -> list[Edge]:
+    """The median lines from joint to joint. Each edge's one use is the index of its wall."""
+    edges = node(((wall.median, index) for index, wall in enumerate(walls)), snap)
+    for edge in edges:
         if len(edge.uses) > 1:
             ends = f"{place(edge.curve.start)} to {place(edge.curve.end)}"
             raise InputError(f"two walls lie on each other from {ends}")
+    return edges
+
+
+def _joints(walls: Sequence[Wall], snap: Snap) -> Iterator[list[_Ray]]:
+    """At each point where a wall ends, the walls that leave it, counter-clockwise."""
+    joints: dict[Point, list[_Ray]] = defaultdict(list)
+    for edge in cut_where_they_meet(walls, snap):
+        index = edge.uses[0][0]
         median = walls[index].median
         for curve in (edge.curve, edge.curve.reversed()):
             assert isinstance(curve, Line | Arc)

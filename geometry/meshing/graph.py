@@ -6,13 +6,14 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geometry.curves import Array, Curve, Line, Point
 from geometry.materials import Material, Orthotropic
-from geometry.section import Region, Section
+from geometry.section import Region, Section, connected_labels
 
 type Index = NDArray[np.intp]
 
@@ -70,21 +71,14 @@ def outline_graph(section: Section) -> Graph:
     curves = CurveSet(list(numbers))
 
     # Curve k has the ends 2k and 2k + 1. Ends that follow each other in a loop are one corner.
-    parent = list(range(2 * len(numbers)))
-
-    def find(end: int) -> int:
-        while parent[end] != end:
-            parent[end] = end = parent[parent[end]]
-        return end
-
-    cusps = []
-    for loop in loops:
-        for before, side in zip([loop[-1], *loop[:-1]], loop, strict=True):
-            if side.wedge < 0.1 and curves.is_curved[[before.curve, side.curve]].any():
-                cusps.append(_start(side))
-            first, second = find(2 * before.curve + before.forward), find(_start(side))
-            parent[first] = second
-    kept, corner_of = np.unique([find(end) for end in range(len(parent))], return_inverse=True)
+    joints = [pair for loop in loops for pair in pairwise([loop[-1], *loop])]
+    links = ((_end(before), _start(side)) for before, side in joints)
+    kept, corner_of = np.unique(connected_labels(2 * len(numbers), links), return_inverse=True)
+    cusps = [
+        _start(side)
+        for before, side in joints
+        if side.wedge < 0.1 and curves.is_curved[[before.curve, side.curve]].any()
+    ]
 
     sides = [side for loop in loops for side in loop]
     is_interface = np.bincount([side.curve for side in sides]) > 1
@@ -102,6 +96,10 @@ def outline_graph(section: Section) -> Graph:
 
 def _start(side: Side) -> int:
     return 2 * side.curve + (not side.forward)
+
+
+def _end(side: Side) -> int:
+    return 2 * side.curve + side.forward
 
 
 def _headings(curve: Curve, t: float) -> tuple[float, float]:

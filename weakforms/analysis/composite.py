@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geometry.building import outline_only
 from geometry.curves import Array, as_point
 from geometry.section import Section
 from weakforms.analysis import media
@@ -23,7 +24,7 @@ def analyse_composite(
     section: Section, definitions: tuple[Definition, ...], settings: Settings
 ) -> Result:
     """J and Cw stay geometric, so the outline is solved once by itself and once with its moduli."""
-    geometric = geometric_result(media.outline_only(section), settings)
+    geometric = geometric_result(outline_only(section), settings)
     if media.has_one_nu(section):
         elastic = _scalar(section, settings)
     else:

@@ -9,8 +9,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from geometry.building import outline_only
 from geometry.curves import Array, Placement, cross, flatten
-from geometry.moments import Moments, boundary_rule, moments
+from geometry.moments import Moments, boundary_rule, length_of, moments
 from geometry.plastic import plastic_bending
 from geometry.section import Section
 from weakforms.analysis import media
@@ -69,12 +70,12 @@ class Properties(Shown):
 
 def properties(section: Section, **options: Unpack[Options]) -> Properties:
     """Design properties about the axes y, z, u and v."""
-    own = moments(section.regions)
+    own, outline = moments(section.regions), outline_only(section)
     shear_centre, moduli, error, warnings = None, (None, None), 0.0, section.warnings
     if len(section.parts()) == 1:
-        twisted = stress(media.outline_only(section), Load(T=1), **options)
+        twisted = stress(outline, Load(T=1), **options)
         peak = twisted.extremes["tau"]["max"]
-        moduli = tuple(e.value and 1 / e.value for e in (peak, peak.away_from_corners or peak))  # type: ignore[assignment]
+        moduli = tuple(e.value and 1 / e.value for e in (peak, peak.bounded))  # type: ignore[assignment]
         shear_centre, error = np.subtract(twisted.shear_centre, own.centroid), twisted.error
         warnings = tuple(
             text if text in warnings else f"torsional modulus: {text}" for text in twisted.warnings
@@ -99,7 +100,8 @@ def properties(section: Section, **options: Unpack[Options]) -> Properties:
         axis: _bending(centred, own, polygons, across[axis], shear_centre, strengths)
         for axis in "yzuv"
     }
-    outer, inner = _perimeters(centred)
+    outer = sum(length_of(region.outline) for region in outline.regions)
+    inner = sum(length_of(hole) for region in outline.regions for hole in region.holes)
     return Properties(
         section=section,
         area=own.area,
@@ -146,17 +148,3 @@ def _bending(
         plastic_moment=moment[0],
         plastic_moment_neutral_axis=moment[1],
     )
-
-
-def _perimeters(section: Section) -> tuple[float, float]:
-    """The length of the outer edges, and of those round holes."""
-    regions = media.outline_only(section).regions
-    outer, inner = (
-        [curve for region in regions for loop in region.loops[part] for curve in loop]
-        for part in (slice(1), slice(1, None))
-    )
-    first, second = (
-        float(np.hypot(*boundary_rule(curves, (0.0, 0.0))[1].T).sum()) if curves else 0.0
-        for curves in (outer, inner)
-    )
-    return first, second

@@ -73,7 +73,7 @@ def read_loads(path: str | os.PathLike[str]) -> list[Load]:
     Any column may be left out. y and z give the point that the shear force acts through.
     """
     with located(str(path)):
-        lines = text.tidy(text.decode(text.load(Path(path)))).splitlines()
+        lines = text.decode(text.load(Path(path))).splitlines()
         start, separator, header = _header(lines)
         reader = csv.reader(lines[start + 1 :], delimiter=separator)
         loads: list[Load] = []

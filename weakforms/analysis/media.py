@@ -59,14 +59,6 @@ def with_materials(section: Section, nu: float | None = None) -> Section:
     return replace(section, regions=regions, nu=None, warnings=(*section.warnings, note))
 
 
-def outline_only(section: Section) -> Section:
-    """The same area as one material with no name."""
-    regions = tuple(Region(region.outline, region.holes) for region in section.regions)
-    if len(regions) > len(section.parts()):
-        regions = (Section(regions[:1]) | Section(regions[1:])).regions
-    return replace(section, regions=regions)
-
-
 def poisson(section: Section, nu: float | None = None) -> Poisson:
     """The ratio that was asked for, or the section's own, for the moduli of `weighted_body`."""
     section = with_nu(section, nu)

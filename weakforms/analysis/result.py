@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -105,10 +106,8 @@ class Transformed:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Result(Shown):
-    """A section's properties; docs/results.md defines each. None marks what does not exist."""
-
-    _tables = "analysis"
+class AreaProperties(Shown):
+    """What the result of every method begins with."""
 
     section: Section
     area: float
@@ -119,6 +118,14 @@ class Result(Shown):
     principal_angle: float
     Iu: float
     Iv: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result(AreaProperties):
+    """A section's properties; docs/results.md defines each. None marks what does not exist."""
+
+    _tables = "analysis"
+
     J: float
     Cw: float | None = None
     shear_centre: Point | None = None
@@ -196,6 +203,10 @@ class Result(Shown):
             **(self.rigidities.to_dict() if self.rigidities else {}),
             **({"transformed": self.transformed.to_dict()} if self.transformed else {}),
         }
+
+
+def gyration_radius(own: AreaProperties) -> float:
+    return math.sqrt((own.Iy + own.Iz) / own.area)
 
 
 def scaled(factors: Factors, scale: float) -> Factors:

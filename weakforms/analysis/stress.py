@@ -60,6 +60,11 @@ class LoadCase:
         return plain(public | {"unbounded_at": corners})
 
 
+def peak_of(extremes: Extremes) -> float:
+    """The largest von Mises stress away from sharp corners, as the scale of what is noise."""
+    return extremes["von_mises"]["max"].bounded.value or 0.0
+
+
 def check_quantity(name: str, stresses: Sampled) -> None:
     if name not in (known := quantities(stresses.values.shape[-1])):
         raise InputError(f"{name!r} is not one of the stresses {', '.join(known)}")
@@ -250,10 +255,10 @@ def _envelope(cases: list[LoadCase]) -> Extremes:
         sign = 1 if sense == "max" else -1
 
         def size(extreme: Extreme) -> float:
-            return sign * ((extreme.away_from_corners or extreme).value or 0.0)
+            return sign * (extreme.bounded.value or 0.0)
 
         largest = max(found, key=size)
-        finite = largest.away_from_corners or largest
+        finite = largest.bounded
         unbounded = [extreme for extreme in found if extreme.value is None]
         return replace(max(unbounded, key=size), away_from_corners=finite) if unbounded else finite
 

@@ -56,6 +56,11 @@ class Extreme:
     case: str = ""
     away_from_corners: Extreme | None = None
 
+    @property
+    def bounded(self) -> Extreme:
+        """This extreme if it has a value, or else that away from the corners."""
+        return self.away_from_corners or self
+
     def to_dict(self) -> dict[str, Any]:
         away = self.away_from_corners
         return vars(self) | {"away_from_corners": away and away.to_dict()}

@@ -11,7 +11,7 @@ import numpy as np
 from dolfinx import fem
 
 from geometry.curves import Array, Placement, Point
-from geometry.moments import Moments, boundary_rule, moments
+from geometry.moments import Moments, length_of, moments
 from geometry.section import Section
 from weakforms.fem.control import Gap
 from weakforms.fem.domain import Domain, function_from, owned
@@ -58,7 +58,7 @@ class Body:
     def slenderness(self) -> float:
         """Roughly the walls' length over their thickness; a stiffness contrast counts likewise."""
         curves = (curve for region in self.section.regions for curve in region.curves)
-        length = np.hypot(*boundary_rule(curves, (0.0, 0.0))[1].T).sum() / 2
+        length = length_of(curves) / 2
         return length**2 / moments(self.section.regions).area * (max(self.G) / min(self.G)) ** 0.5
 
     @cached_property

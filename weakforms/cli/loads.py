@@ -8,7 +8,7 @@ import click
 from mpi4py import MPI
 
 from weakforms.analysis.loads import RESULTANTS, Load, read_loads
-from weakforms.cli.options import Command, Numbers, with_flags
+from weakforms.cli.options import Command, through_point, with_flags
 from weakforms.fem.parallel import on_root
 
 _HELP = (
@@ -38,12 +38,7 @@ def load_options(command: Command) -> Command:
             click.option(f"--{k}", k, type=float, help=h)
             for k, h in zip(RESULTANTS, _HELP, strict=True)
         ),
-        click.option(
-            "--through",
-            type=Numbers(2),
-            metavar="Y,Z",
-            help="The point that the shear force acts through. [default: the shear centre]",
-        ),
+        through_point,
         click.option("--loads", type=click.Path(path_type=Path), help="A CSV file of load cases."),
     ]
     return with_flags(gather, flags)

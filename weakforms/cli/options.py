@@ -51,6 +51,14 @@ at_points = click.option(
 )
 
 
+through_point = click.option(
+    "--through",
+    type=Numbers(2),
+    metavar="Y,Z",
+    help="The point that the shear force acts through. [default: the shear centre]",
+)
+
+
 def wave_numbers(required: bool) -> Any:
     about = "Wave numbers, 2π / wavelength."
     return click.option(

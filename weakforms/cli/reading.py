@@ -1,6 +1,5 @@
 """The FILE argument, and the flags that say how to read it."""
 
-from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -8,9 +7,8 @@ from typing import Any
 import click
 from mpi4py import MPI
 
+from weakforms.cli.options import Command
 from weakforms.fem.parallel import on_root
-
-type Command = Callable[..., Any]
 
 
 def reading_options(command: Command) -> Command:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Unpack
 
 from geometry.section import Section
-from weakforms.analysis.result import FORMAT, Result, Shown, plain
+from weakforms.analysis.result import FORMAT, Result, Shown, gyration_radius, plain
 from weakforms.crosscheck.boundary import require_one_material
 from weakforms.crosscheck.thinwall import ThinWalled, thinwall
 from weakforms.errors import InputError
@@ -130,7 +129,7 @@ type _Quantities = dict[str, tuple[float, float]]  # each value, and the scale o
 def _quantities(result: Result | ThinWalled, axes: str) -> _Quantities:
     found = {"J": (result.J, result.J)}
     if result.Cw is not None and result.shear_centre is not None:
-        length = math.sqrt((result.Iy + result.Iz) / result.area)
+        length = gyration_radius(result)
         found["Cw"] = result.Cw, max(result.Cw, result.J * length**2)
         for axis, value in zip("yz", result.shear_centre, strict=True):
             found[f"shear centre {axis}"] = value, length

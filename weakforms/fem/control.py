@@ -21,7 +21,7 @@ from weakforms.fem import sizing
 from weakforms.fem.domain import Domain
 from weakforms.fem.layout import Layout
 from weakforms.fem.parallel import on_root
-from weakforms.fem.settings import TIGHTEST_TOL, Settings
+from weakforms.fem.settings import TIGHTEST_TOL, Settings, missed_tolerance
 
 _MAX_ROUNDS = 30
 _PATIENCE = 4  # rounds in which the error must fall by a third
@@ -125,8 +125,7 @@ def _adapt[S](problem: Problem[S], settings: Settings) -> Estimated[S]:
     if best is not mesh:
         solution = attempt(problem, best, degree, settings)[0]
     error = min(errors)
-    missed = f"the tolerance {settings.tol:g} was not met, as {cause}"
-    return Estimated(solution, error, (f"{missed}; the error reached is {error:.1e}",))
+    return Estimated(solution, error, (missed_tolerance(settings.tol, cause, error),))
 
 
 def attempt[S](

@@ -50,14 +50,11 @@ class Eigensolver:
         for item in (self._eps, self._vector, *self._matrices):
             item.destroy()
 
-    def nearest(self, count: int, start: Array | None = None) -> tuple[Array, Array]:
+    def nearest(self, count: int) -> tuple[Array, Array]:
         """The eigenvalues nearest the shift, ascending, and M-orthonormal vectors as rows."""
         count = min(count, self.size - 1)
         with petsc_options(_OPTIONS):
             self._eps.setDimensions(count, min(max(2 * count, count + 20), self.size))
-            if start is not None:
-                self._vector.array[:] = start
-                self._eps.setInitialSpace(self._vector)
             self._eps.setFromOptions()
             self._eps.solve()
         if self._eps.getConverged() < count:

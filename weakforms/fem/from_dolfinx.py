@@ -10,8 +10,7 @@ from geometry.errors import InputError
 from geometry.materials import Material
 from geometry.readers.cells import Cells, Indices, from_cells
 from geometry.section import Section
-
-_CORNERS_IN_TURN = {"triangle": (0, 1, 2), "quadrilateral": (0, 1, 3, 2)}
+from weakforms.fem.layout import CORNERS_IN_TURN
 
 
 def section_from_mesh(
@@ -23,7 +22,7 @@ def section_from_mesh(
     mesh's communicator, and every rank gets the whole section.
     """
     kind = mesh.topology.cell_type.name
-    if kind not in _CORNERS_IN_TURN:
+    if kind not in CORNERS_IN_TURN:
         raise InputError(f"a section's mesh has triangles or quadrilaterals, not {kind} cells")
     if (cell_tags is None) != (not materials):
         raise InputError("give cell_tags and materials together")
@@ -53,7 +52,7 @@ def _sides(coordinates: Any, kind: str) -> tuple[Indices, np.ndarray]:
     inner = {}
     for (a, b), own in zip(basix.topology(cell)[1], element.entity_dofs[1], strict=True):
         inner[a, b], inner[b, a] = own, own[::-1]
-    corners = _CORNERS_IN_TURN[kind]
+    corners = CORNERS_IN_TURN[kind]
     pairs = zip(corners, (*corners[1:], corners[0]), strict=True)
     sides = np.array([[a, *inner[a, b], b] for a, b in pairs])
     return sides, element.points[sides[0], 0]

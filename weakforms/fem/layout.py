@@ -14,6 +14,8 @@ from geometry.meshing.graph import Index
 from geometry.meshing.triangulation import Triangulation
 from weakforms.fem.compiler import element
 
+CORNERS_IN_TURN = {"triangle": [0, 1, 2], "quadrilateral": [0, 1, 3, 2]}  # counter-clockwise
+
 
 def basis(cell: str, degree: int, points: Array, derivatives: int = 0) -> Array:
     """Lagrange basis functions as [derivative, point, function]."""

@@ -16,7 +16,7 @@ from geometry.curves import Array
 from geometry.meshing.graph import Index
 from weakforms.fem.compiler import element
 from weakforms.fem.domain import Domain
-from weakforms.fem.layout import Layout, basis
+from weakforms.fem.layout import CORNERS_IN_TURN, Layout, basis
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,7 @@ def locate(layout: Layout, points: Array, slack: float) -> Located:
 def _pull_back(layout: Layout, nodes: Array, points: Array) -> tuple[Array, Array]:
     """Newton's method, kept inside the cell. Also returns how far from the point it ends."""
     nodes, points = nodes - nodes[:, :1], points - nodes[:, 0]
-    corners = basix.geometry(basix.CellType[layout.cell])[
-        [0, 1, 2] if layout.cell == "triangle" else [0, 1, 3, 2]
-    ]
+    corners = basix.geometry(basix.CellType[layout.cell])[CORNERS_IN_TURN[layout.cell]]
     sides = np.roll(corners, -1, axis=0) - corners
     reference = np.tile(corners.mean(axis=0), (len(points), 1))
     for _ in range(10):

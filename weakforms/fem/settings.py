@@ -56,3 +56,7 @@ class Settings:
         for name, value, choices in (("cell", self.cell, CELLS), ("solver", self.solver, SOLVERS)):
             if value not in choices:
                 raise InputError(f"{name} = {value!r} is not one of {', '.join(choices)}")
+
+
+def missed_tolerance(tol: float, cause: str, error: float) -> str:
+    return f"the tolerance {tol:g} was not met, as {cause}; the error reached is {error:.1e}"

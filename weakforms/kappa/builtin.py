@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ufl import dot
 
-from weakforms.kappa.definition import kappa_definition
+from weakforms.kappa.definition import BEYOND_POLE, kappa_definition
 
 if TYPE_CHECKING:
     from weakforms.kappa.flexure import Flexure
@@ -38,7 +38,7 @@ def hutchinson(f: Flexure) -> float:
     """Stephen and Hutchinson: Marinetti and Oliveto's (6) and (7)."""
     kappa = 1 / (f.alpha + 2 * _poisson_term(f))
     if kappa < 0:
-        f.warn("it is negative, as on all flat sections beyond its pole; do not use it in a beam")
+        f.warn(BEYOND_POLE)
     return kappa
 
 

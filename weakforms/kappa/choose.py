@@ -1,11 +1,11 @@
 """From names, functions and files to the definitions that they mean."""
 
-import difflib
 import runpy
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from geometry.errors import unknown
 from weakforms.errors import InputError
 from weakforms.kappa.builtin import BUILT_IN, ENERGY
 from weakforms.kappa.definition import Definition, kappa_definition
@@ -30,9 +30,7 @@ def _meaning(item: Choice) -> Iterable[Definition]:
     if item == "all":
         return BUILT_IN.values()
     if item not in BUILT_IN:
-        near = difflib.get_close_matches(str(item).lower(), BUILT_IN, n=1)
-        hint = f"did you mean {near[0]!r}?" if near else f"use all or {', '.join(BUILT_IN)}"
-        raise InputError(f"unknown definition of kappa {item!r}; {hint}")
+        raise unknown("definition of kappa", str(item), (*BUILT_IN, "all"))
     return [BUILT_IN[item]]
 
 

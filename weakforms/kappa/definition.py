@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from weakforms.kappa.flexure import Flexure
 
+BEYOND_POLE = "it is negative, as on all flat sections beyond its pole; do not use it in a beam"
+
 
 class Undefined(Exception):
     """Raised by a definition whose factor does not exist. The message is the reason."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+import weakforms as wf
 from weakforms.cli.options import json_flag, one_nu, solver_options
 from weakforms.cli.printing import show
 from weakforms.cli.reading import section_argument
@@ -16,8 +17,6 @@ from weakforms.cli.reading import section_argument
 @json_flag
 def verify(section: Any, nu: float | None, options: Any, as_json: bool) -> int:
     """Compare the methods; exit with 1 if they disagree."""
-    from weakforms.crosscheck.verify import verify as by_every_method
-
-    result = by_every_method(section, nu, **options)
+    result = wf.verify(section, nu, **options)
     show(result, as_json)
     return 1 if result.agrees is False else 0

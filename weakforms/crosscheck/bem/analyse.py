@@ -22,7 +22,7 @@ from weakforms.crosscheck.boundary import free_boundary, require_one_material
 from weakforms.errors import InputError
 from weakforms.fem.parallel import on_root
 from weakforms.fem.settings import Settings
-from weakforms.kappa.definition import Definition, Factors
+from weakforms.kappa.definition import BEYOND_POLE, Definition, Factors
 
 if TYPE_CHECKING:
     from weakforms.analysis.saint_venant import Poisson
@@ -155,5 +155,4 @@ def _result(
 
 def _beyond_pole(factors: Factors, own: Moments) -> list[str]:
     axes = [axis for axis in ("uv" if own.principal_angle else "yz") if getattr(factors, axis) < 0]
-    text = "it is negative, as on all flat sections beyond its pole; do not use it in a beam"
-    return [f"hutchinson kappa along {' and '.join(axes)}: {text}"] if axes else []
+    return [f"hutchinson kappa along {' and '.join(axes)}: {BEYOND_POLE}"] if axes else []

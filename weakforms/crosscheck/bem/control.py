@@ -12,6 +12,7 @@ from weakforms.crosscheck.bem.laplace import Boundary
 from weakforms.crosscheck.bem.panels import Panels, graded, refined, uniform
 from weakforms.crosscheck.bem.saint_venant import Solution, solve
 from weakforms.errors import InputError
+from weakforms.fem.settings import missed_tolerance
 
 LOW_ORDER, HIGH_ORDER = 8, 12  # nodes on a panel
 MAX_PANELS = 600  # the dense matrices then take 1.3 GB
@@ -66,10 +67,7 @@ def adapt(curves: Sequence[Curve], distance: Distance, tol: float, most: int) ->
         raise InputError(
             f"boundary elements cannot resolve this section, as {cause}; use finite elements"
         )
-    warning = (
-        f"the tolerance {tol:g} was not met, as {cause}; the error reached is {best.error:.1e}"
-    )
-    return replace(best, warnings=(warning,))
+    return replace(best, warnings=(missed_tolerance(tol, cause, best.error),))
 
 
 def on_uniform_panels(

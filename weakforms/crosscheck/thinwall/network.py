@@ -10,8 +10,9 @@ from scipy.sparse.linalg import splu
 from geometry.curves import Array, Point
 from geometry.errors import InputError, place
 from geometry.repair.laying import ROUND_OFF
-from geometry.repair.noding import Extent, Snap, node
+from geometry.repair.noding import Extent, Snap
 from geometry.section import Wall
+from geometry.walls import cut_where_they_meet
 
 MAX_WALLS = 5000  # the cells' equations are dense
 
@@ -75,9 +76,5 @@ def _check_count(walls: Sequence[Wall]) -> None:
 
 def _cut(walls: Sequence[Wall]) -> list[Wall]:
     snap = Snap(Extent.of(wall.median for wall in walls).fraction(ROUND_OFF))
-    edges = node(((wall.median, index) for index, wall in enumerate(walls)), snap)
-    for edge in edges:
-        if len(edge.uses) > 1:
-            ends = f"{place(edge.curve.start)} to {place(edge.curve.end)}"
-            raise InputError(f"two walls lie on each other from {ends}")
+    edges = cut_where_they_meet(walls, snap)
     return [Wall(edge.curve, walls[edge.uses[0][0]].t) for edge in edges]

@@ -11,8 +11,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from geometry.curves import Array, Curve, Point
-from geometry.section import Section
-from weakforms.analysis.result import FORMAT, Matrix, Shown, plain
+from weakforms.analysis.result import FORMAT, AreaProperties, Matrix, plain
 from weakforms.errors import InputError
 from weakforms.kappa.definition import Factors
 
@@ -57,20 +56,11 @@ class WallFlow:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ThinWalled(Shown):
+class ThinWalled(AreaProperties):
     """A section's constants by thin-walled theory, and its shear flow under one load."""
 
     _tables = "thinwall"
 
-    section: Section
-    area: float
-    centroid: Point
-    Iy: float
-    Iz: float
-    Iyz: float
-    principal_angle: float
-    Iu: float
-    Iv: float
     J: float
     Cw: float
     shear_centre: Point

@@ -12,7 +12,7 @@ from geometry.curves import Array, flatten
 from geometry.moments import moments
 from geometry.section import Region, Section
 from weakforms.analysis.result import Result
-from weakforms.analysis.stress import LoadCase
+from weakforms.analysis.stress import LoadCase, peak_of
 from weakforms.analysis.stress_measures import measure
 from weakforms.analysis.surfaces import Surface
 from weakforms.fem.points import lattice, locate
@@ -117,7 +117,7 @@ def draw_stress(
     # An unbounded peak would take the whole scale, so that stops at the extremes away from corners.
     ends = {"min": float(mesh["value"].min()), "max": float(mesh["value"].max())}
     for sense, extreme in case.extremes[name].items():
-        ends[sense] = (extreme.away_from_corners or extreme).value or 0.0
+        ends[sense] = extreme.bounded.value or 0.0
     if name in ("tau", "von_mises"):
         ends["min"] = 0.0
     draw_contours(canvas, mesh, title, (ends["min"], ends["max"]), is_raised)
@@ -151,7 +151,7 @@ def draw_arrows(canvas: Canvas, surface: Surface, case: LoadCase) -> None:
 
     points = np.array(chosen)
     tau = surface.field.at(locate(layout, points, canvas.pixel))[:, 1:3] @ (1, 1j)
-    is_drawn = abs(tau) > max(0.03 * abs(tau).max(), 1e-6 * _peak(case))
+    is_drawn = abs(tau) > max(0.03 * abs(tau).max(), 1e-6 * peak_of(case.extremes))
     if is_drawn.any():
         tau, points = tau[is_drawn], points[is_drawn] + shift
         step = 0.85 * spacing * tau / abs(tau) * np.sqrt(abs(tau) / abs(tau).max())
@@ -160,8 +160,3 @@ def draw_arrows(canvas: Canvas, surface: Surface, case: LoadCase) -> None:
         lines = polylines(np.stack([arrows.real, arrows.imag], axis=-1))
         canvas.flat(lines, 3, color="white", line_width=4)
         canvas.flat(lines, 4, color="black", line_width=2)
-
-
-def _peak(case: LoadCase) -> float:
-    extreme = case.extremes["von_mises"]["max"]
-    return (extreme.away_from_corners or extreme).value or 0.0

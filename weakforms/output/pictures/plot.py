@@ -79,8 +79,7 @@ def picture(
 def _case_index(stresses: Stresses, case: int | str | None) -> int:
     names = [own.load.name for own in stresses.cases]
     if case is None:
-        peak = stresses.envelope["von_mises"]["max"]
-        case = (peak.away_from_corners or peak).case
+        case = stresses.envelope["von_mises"]["max"].bounded.case
     if isinstance(case, int) and -len(names) <= case < len(names):
         return case
     if case not in names:

@@ -1,8 +1,6 @@
 """The tables of an analysis."""
 
-import math
-
-from weakforms.analysis.result import Result, Transformed
+from weakforms.analysis.result import Result, Transformed, gyration_radius
 from weakforms.output.table import Table, accuracy, digits_for, number, point
 
 SOURCES = {
@@ -26,12 +24,8 @@ def tables(result: Result) -> list[Table]:
     return [*found, _factors(result)]
 
 
-def _size(result: Result) -> float:
-    return math.sqrt((result.Iy + result.Iz) / result.area)
-
-
 def _constants(r: Result) -> Table:
-    digits, size = digits_for(r.error), _size(r)
+    digits, size = digits_for(r.error), gyration_radius(r)
     origin = None if r.y0 is None or r.z0 is None else (r.y0, r.z0)
     rows = [
         ("A", number(r.area, digits), "area"),
@@ -60,7 +54,7 @@ def _rigidities(result: Result) -> Table:
     assert r is not None
     rows = [
         ("EA", number(r.EA, digits), "axial rigidity"),
-        ("elastic centroid", point(r.elastic_centroid, _size(result)), "(y, z)"),
+        ("elastic centroid", point(r.elastic_centroid, gyration_radius(result)), "(y, z)"),
         ("principal angle", number(r.elastic_principal_angle, digits), "of the elastic axes u, v"),
         ("EIy", number(r.EIy, digits), "bending rigidity, about the elastic centroid"),
         ("EIz", number(r.EIz, digits), ""),
@@ -89,9 +83,9 @@ def _parts(result: Result) -> Table:
         (
             str(i),
             number(part.area),
-            point(part.centroid, _size(part)),
+            point(part.centroid, gyration_radius(part)),
             number(part.J),
-            point(part.shear_centre, _size(part), part.error),
+            point(part.shear_centre, gyration_radius(part), part.error),
             number(part.kappa_y),
             number(part.kappa_z),
         )

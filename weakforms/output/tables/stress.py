@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from geometry.moments import moments
 from weakforms.analysis.loads import RESULTANTS
-from weakforms.analysis.stress import Extremes, LoadCase, Stresses
+from weakforms.analysis.stress import Extremes, LoadCase, Stresses, peak_of
 from weakforms.analysis.stress_probes import PointStress
 from weakforms.output.table import Table, accuracy, number, point
 
@@ -26,7 +26,7 @@ def tables(r: Stresses) -> list[Table]:
     size, is_single = moments(r.section.regions).gyration_radius, len(r.cases) == 1
     found = [_loads(r, size)]
     for case in r.cases:
-        name, noise = f", {case.load.name}" * bool(case.load.name), r.error * _peak(case.extremes)
+        name, noise = f", {case.load.name}" * bool(case.load.name), r.error * peak_of(case.extremes)
         if case.points:
             found += _points(
                 f"Stresses at points{name}", case.points, list(r.envelope), size, noise
@@ -44,16 +44,13 @@ def tables(r: Stresses) -> list[Table]:
     return [*found, _extremes(title, r.envelope, size, r.error, [accuracy(r.error, r.mesh)])]
 
 
-def _peak(extremes: Extremes) -> float:
-    peak = extremes["von_mises"]["max"]
-    return (peak.away_from_corners or peak).value or 0.0
-
-
 def _loads(r: Stresses, size: float) -> Table:
     def row(case: LoadCase) -> list[str]:
         values = {key: getattr(case.load, key) for key in RESULTANTS} | {"T": case.torque}
         peak = case.extremes["von_mises"]["max"].value
-        largest = number(peak, 5) if peak is not None else f"unbounded ({_peak(case.extremes):.5g})"
+        largest = (
+            number(peak, 5) if peak is not None else f"unbounded ({peak_of(case.extremes):.5g})"
+        )
         return [case.load.name, *map(number, values.values()), largest]
 
     notes = [f"T is the whole torque about the shear centre {point(r.shear_centre, size, r.error)}"]
@@ -87,7 +84,7 @@ def _points(
 
 
 def _extremes(title: str, extremes: Extremes, size: float, error: float, notes: list[str]) -> Table:
-    rows, noise = [], error * _peak(extremes)
+    rows, noise = [], error * peak_of(extremes)
     for name, senses in extremes.items():
         for sense, extreme in senses.items():
             away = extreme.away_from_corners

@@ -2,6 +2,7 @@
 
 import math
 
+from weakforms.analysis.result import gyration_radius
 from weakforms.crosscheck.thinwall.result import ThinWalled
 from weakforms.output.table import Table, number, point
 
@@ -9,7 +10,7 @@ _NOISE = 1e-9
 
 
 def tables(result: ThinWalled) -> list[Table]:
-    size = math.sqrt((result.Iy + result.Iz) / result.area)
+    size = gyration_radius(result)
     return [_constants(result, size), *([_flows(result, size)] if result.tau_max else [])]
 
 
