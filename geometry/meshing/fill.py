@@ -47,7 +47,7 @@ def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
     """Mesh one region. Returns the inner points, and cells that number the loops' points first."""
     loops = _parted(loops)
     count = sum(len(loop) for loop in loops)
-    areas = [cross(loop - loop[0], np.roll(loop, -1, axis=0) - loop[0]).sum() / 2 for loop in loops]
+    areas = [cross(loop - loop[0], _next(loop) - loop[0]).sum() / 2 for loop in loops]
     outer = int(np.argmax(areas))
     if min(map(len, loops)) < 3 or not _is_simple(loops, outer):
         raise SolveError("the section could not be meshed: its boundary all but touches itself")
@@ -82,7 +82,7 @@ def _has_needles(corners: Array, is_inner: NDArray[np.bool_]) -> bool:
 
     Only cells with an inner point count: those that span a thin wall are slender by design.
     """
-    sides = np.linalg.norm(corners - np.roll(corners, 1, axis=0), axis=-1)[:, is_inner]
+    sides = np.linalg.norm(corners - _next(corners), axis=-1)[:, is_inner]
     return bool((sides.max(axis=0) > _NEEDLE * sides.min(axis=0)).any())
 
 
@@ -93,7 +93,8 @@ def _is_simple(loops: list[Array], outer: int) -> bool:
 
 
 def _generate(model: Any, loops: list[Array], outer: int, largest: float) -> tuple[Array, Index]:
-    first = 1
+    tags = sorted(range(1, len(loops) + 1), key=lambda tag: tag != outer + 1)
+    surface, first = _surface_within(model, tags), 1
     for tag, loop in enumerate(loops, start=1):
         nodes, xyz = first + np.arange(len(loop)), np.column_stack([loop, np.zeros(len(loop))])
         model.addDiscreteEntity(0, tag)
@@ -101,10 +102,8 @@ def _generate(model: Any, loops: list[Array], outer: int, largest: float) -> tup
         model.mesh.addNodes(0, tag, nodes[:1], xyz[0])
         model.addDiscreteEntity(1, tag, [tag, tag])
         model.mesh.addNodes(1, tag, nodes[1:], xyz[1:].ravel())
-        model.mesh.addElementsByType(tag, 1, [], np.c_[nodes, np.roll(nodes, -1)].ravel())
+        model.mesh.addElementsByType(tag, 1, [], np.column_stack([nodes, _next(nodes)]).ravel())
         first += len(loop)
-    tags = sorted(range(1, len(loops) + 1), key=lambda tag: tag != outer + 1)
-    surface = model.geo.addPlaneSurface([model.geo.addCurveLoop([tag]) for tag in tags])
     model.geo.synchronize()
 
     sizes = model.mesh.field.add("Extend")
@@ -121,6 +120,24 @@ def _generate(model: Any, loops: list[Array], outer: int, largest: float) -> tup
     return xyz.reshape(-1, 3)[:, :2], number[cells]
 
 
+def _surface_within(model: Any, tags: list[int]) -> int:
+    """A plane surface that knows its curves, which are yet to be made, by their tags alone.
+
+    If gmsh's geometry kernel knew the curves, it would sample each at 20,000 points to orient the
+    surface, and in vain, as a discrete curve has no points. That takes longer than the meshing.
+    """
+    stand_ins = [(1, model.addDiscreteEntity(1, tag)) for tag in tags]
+    model.geo.remove(stand_ins)
+    surface = model.geo.addPlaneSurface([model.geo.addCurveLoop([tag]) for tag in tags])
+    model.removeEntities(stand_ins)
+    return int(surface)
+
+
+def _next(items: NDArray[Any]) -> NDArray[Any]:
+    """Round a loop, the one after each."""
+    return np.concatenate([items[1:], items[:1]])
+
+
 def _parted(loops: list[Array]) -> list[Array]:
     """Points that coincide, moved a little into their own wedges: gmsh needs simple loops."""
     places = np.concatenate(loops) @ (1, 1j)
@@ -130,7 +147,7 @@ def _parted(loops: list[Array]) -> list[Array]:
     parted = []
     for loop in loops:
         here = loop @ (1, 1j)
-        ahead, behind = np.roll(here, -1) - here, np.roll(here, 1) - here
+        ahead, behind = _next(here) - here, np.roll(here, 1) - here
         inward = ahead / abs(ahead) * np.exp(0.5j * (np.angle(behind / ahead) % (2 * np.pi)))
         step = _PARTING * np.minimum(abs(ahead), abs(behind)) * np.isin(here, values[counts > 1])
         parted.append(loop + np.column_stack([inward.real, inward.imag]) * step[:, None])
