@@ -21,6 +21,17 @@ def number_edges(pairs: Index) -> tuple[Index, Index]:
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), numbers.reshape(pairs.shape[:-1])
 
 
+def twins_among(pairs: Index) -> Index:
+    """For each pair of points, the place of the same edge's other pair in flat order, or −1."""
+    keys = edge_keys(pairs).ravel()
+    order = np.argsort(keys)
+    is_repeated = np.diff(keys[order]) == 0
+    first, second = order[:-1][is_repeated], order[1:][is_repeated]
+    twins = np.full(len(keys), -1)
+    twins[first], twins[second] = second, first
+    return twins.reshape(pairs.shape[:-1])
+
+
 def edge_lengths(points: Array, edges: Index) -> Array:
     """Lengths for comparing. Ties go by number, so that round-off cannot break them."""
     length = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)

@@ -32,6 +32,20 @@ def test_seven_ranks_agree_on_the_main_job():
     assert seven["bounds"]["J"] == pytest.approx(one["bounds"]["J"], rel=1e-8)
 
 
+def test_ranks_whose_shares_are_in_pieces_give_the_same_bounds(tmp_path):
+    """Each strip of this comb's cells has several islands, and cuts through the holes."""
+    teeth = [
+        [x, z] for z0 in (0, 2, 4) for x, z in ((12, z0), (12, z0 + 1), (1, z0 + 1), (1, z0 + 2))
+    ]
+    holes = [[[2, z + 0.3], [11, z + 0.3], [11, z + 0.6], [2, z + 0.6]] for z in (0, 4)]
+    (path := tmp_path / "comb.toml").write_text(
+        f"outline = {[[0, 0], *teeth, [0, 6]]}\nholes = {holes}"
+    )
+    one, three = (weakforms_json("analyse", path, "--tol", "1e-2", ranks=n) for n in (1, 3))
+    for name, bounds in one["bounds"].items():
+        assert three["bounds"][name] == pytest.approx(bounds, rel=1e-8), name
+
+
 def test_a_users_definition_on_two_ranks():
     flags = ("analyse", STEPPED, "--kappa-file", ROOT / "demos" / "own_definition.py")
     one, two = (weakforms_json(*flags, ranks=n)["kappa"]["weighted_strain"] for n in (1, 2))

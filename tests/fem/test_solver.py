@@ -17,8 +17,10 @@ STEPPED = wf.read(SECTIONS / "stepped.toml")
         {"petsc_options": {"-pc_type": "sor", "ksp_max_it": 5000}},
     ],
 )
-def test_other_solvers_agree(options):
-    direct, other = wf.analyse(STEPPED), wf.analyse(STEPPED, **options)
+@pytest.mark.parametrize("name", ["stepped", "box-girder"])  # a hole changes the second matrix
+def test_other_solvers_agree(name, options):
+    section = wf.read(SECTIONS / f"{name}.toml")
+    direct, other = wf.analyse(section), wf.analyse(section, **options)
     assert (other.J, other.kappa_y) == pytest.approx((direct.J, direct.kappa_y), rel=1e-8)
     assert not [name for name in PETSc.Options().getAll() if name.startswith("weakforms")]
 
@@ -41,11 +43,11 @@ def test_a_misspelt_petsc_option_is_refused():
         wf.analyse(STEPPED, petsc_options={"ksp_rtoll": 1e-8})
 
 
-def test_one_factorisation_serves_every_load_and_nu(monkeypatch):
+def test_one_solver_serves_every_load_and_nu(monkeypatch):
     calls, set_up = [], Solver._set_up_and_solve
     monkeypatch.setattr(Solver, "_set_up_and_solve", lambda *a: calls.append(set_up(*a)))
     many = wf.analyse(STEPPED, [0, 0.1, 0.5], kappa=["cowper", "directional"], tol=1e-2)
-    assert len(calls) == 3  # both sides of the bracket, and one degree more for the definitions
+    assert len(calls) == 2  # one for the whole bracket, and one degree more for the definitions
     assert many[2].kappa_z == pytest.approx(0.67256104, rel=many[2].error)
 
 

@@ -10,7 +10,7 @@ import basix
 import numpy as np
 import ufl
 from dolfinx import cpp, fem, graph, la
-from dolfinx.mesh import CellType, create_mesh
+from dolfinx.mesh import CellType
 from numpy.typing import ArrayLike
 from petsc4py import PETSc
 from ufl.core.expr import Expr
@@ -22,6 +22,7 @@ from weakforms.errors import InputError
 from weakforms.fem import compiler
 from weakforms.fem.compiler import Datum, Element, Points, Recipe, element
 from weakforms.fem.layout import Layout
+from weakforms.fem.to_dolfinx import to_dolfinx
 
 _CELLS_AT_ONCE = 2000  # keeps the values at quadrature points to some megabytes
 
@@ -31,22 +32,7 @@ class Domain:
 
     def __init__(self, layout: Layout, comm: Comm) -> None:
         self.layout, self.comm = layout, comm
-        coordinates, cells = layout.nodes()
-        shares = layout.share_out(comm.size)
-        own = cells[shares[comm.rank]]
-
-        def stay(*_: object) -> cpp.graph.AdjacencyList_int32:
-            return graph.adjacencylist(np.full((len(own), 1), comm.rank, np.int32))._cpp_object
-
-        self.mesh = create_mesh(
-            comm,
-            own,
-            element(layout.cell, layout.degree, (2,)),
-            np.array_split(coordinates, comm.size)[comm.rank],
-            stay if comm.size > 1 else None,
-        )
-        # The layout's number for each of this rank's cells.
-        self.cells = np.concatenate(shares)[self.mesh.topology.original_cell_index]
+        self.mesh, self.cells = to_dolfinx(layout, comm)
         self.weight_degree = 0  # that coefficients add to every integrand, as graded moduli do
         self._spaces: dict[int, fem.FunctionSpace] = {}
 
@@ -59,10 +45,21 @@ class Domain:
         if id(own) not in self._spaces:
             # As `fem.functionspace`, which takes longer to make the element anew than for the rest.
             mesh, made = self.mesh._cpp_object, _compiled_element(own)
-            dofmap = cpp.fem.create_dofmap(self.comm, mesh.topology, made)
+            if own.discontinuous:
+                dofmap = self._cell_by_cell(made)
+            else:
+                dofmap = cpp.fem.create_dofmap(self.comm, mesh.topology, made)
             space = cpp.fem.FunctionSpace_float64(mesh, made, dofmap)
             self._spaces[id(own)] = fem.FunctionSpace(self.mesh, own, space)
         return self._spaces[id(own)]
+
+    def _cell_by_cell(self, own: cpp.fem.FiniteElement_float64) -> cpp.fem.DofMap:
+        """Unknowns that no cells share are numbered in the cells' order."""
+        layout = cpp.fem.create_element_dof_layout(own, [])
+        numbers = np.arange(len(self.cells) * layout.num_dofs, dtype=np.int32)
+        by_cell = graph.adjacencylist(numbers.reshape(-1, layout.num_dofs))._cpp_object
+        index_map = cpp.common.IndexMap(self.comm, len(numbers))
+        return cpp.fem.DofMap(layout, index_map, layout.block_size, by_cell, layout.block_size)
 
     def describe(self, space: fem.FunctionSpace) -> MeshInfo:
         unknowns = space.dofmap.index_map.size_global * space.dofmap.index_map_bs
@@ -73,10 +70,7 @@ class Domain:
         """The function that is `values[i]` in region i."""
         values = np.asarray(values, dtype=float)
         function = fem.Function(self.space(0, values.shape[1:], True))
-        dofs = function.function_space.dofmap.list[:, 0]
-        function.x.array.reshape(-1, *values.shape[1:])[dofs] = values[
-            self.layout.region[self.cells]
-        ]
+        function.x.array[:] = values[self.layout.region[self.cells]].ravel()
         return function
 
     def everywhere(self, own: Array) -> Array:

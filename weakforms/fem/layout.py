@@ -8,11 +8,10 @@ from functools import cache, cached_property
 import basix
 import numpy as np
 
-from geometry.meshing.edges import number_edges
+from geometry.meshing.edges import number_edges, twins_among
 from geometry.meshing.graph import Index
 from geometry.meshing.triangulation import Triangulation
 from geometry.primitives.curves import Array, cross
-from geometry.primitives.regions import connected_labels
 from weakforms.fem.compiler import element
 
 CORNERS_IN_TURN = {"triangle": [0, 1, 2], "quadrilateral": [0, 1, 3, 2]}  # counter-clockwise
@@ -77,30 +76,14 @@ class Layout:
         points, vertices = self._straight
         return np.hypot(*np.ptp(points[vertices], axis=1).T)
 
-    def _ends(self, cells: Index | slice = slice(None)) -> Index:
+    def ends(self, cells: Index | slice = slice(None)) -> Index:
         """[cell, edge, end], in Basix's order."""
         return self.vertices[cells][:, basix.topology(basix.CellType[self.cell])[1]]
 
     @cached_property
     def twins(self) -> Index:
         """[cell, edge]: the neighbour's place for that edge in this array's flat order, or −1."""
-        numbers = number_edges(self._ends())[1]
-        places = np.arange(numbers.size).reshape(numbers.shape)
-        both = np.bincount(numbers.ravel(), places.ravel() + 1).astype(np.intp)
-        return (both[numbers] - places - 2).astype(np.int32)
-
-    @cached_property
-    def contours(self) -> Index:
-        """[cell, edge]: the contour that it lies on, or −1. That with the most edges is 0."""
-        cell, edge = np.nonzero(self.twins < 0)
-        points, ends = np.unique(self._ends(cell)[np.arange(len(cell)), edge], return_inverse=True)
-        ends = ends.reshape(-1, 2)
-        links = ((first, second) for first, second in ends.tolist())
-        labels = np.take(connected_labels(len(points), links), ends[:, 0])
-        _, contour, counts = np.unique(labels, return_inverse=True, return_counts=True)
-        found = np.full_like(self.twins, -1)
-        found[cell, edge] = np.argsort(np.argsort(-counts, kind="stable"))[contour]
-        return found
+        return twins_among(self.ends())
 
     def places(self, reference: Array, cells: Index | slice = slice(None)) -> Array:
         """Where reference points lie in the exactly curved cells: [cell, point, coordinate]."""
@@ -115,7 +98,7 @@ class Layout:
         if self.degree == 1:
             return points, vertices
         shape = element(self.cell, self.degree).basix_element
-        edges, cell_edges = number_edges(ends := self._ends())
+        edges, cell_edges = number_edges(ends := self.ends())
         along = np.arange(self.degree - 1)
         along = np.where((ends[..., 0] < ends[..., 1])[..., None], along, along[::-1])
         on_edges = len(points) + cell_edges[..., None] * (self.degree - 1) + along

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import batched
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from petsc4py import PETSc
 
 from geometry.primitives.curves import Array
@@ -18,6 +20,7 @@ from weakforms.errors import InputError, SolveError
 
 PREFIX = "weakforms_"
 _SMALL = 6_000  # unknowns below which MUMPS's overhead outweighs its speed; timed
+_LARGE = 200_000  # unknowns above which memory is worth a few milliseconds
 _MOST_REFINEMENTS = 8
 _REFINED = 1e-7  # a relative step after which the next is round-off
 _VALUES_AT_ONCE = 600_000  # loads times unknowns; more would show in a large solve's peak memory
@@ -53,6 +56,22 @@ def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
     return {**direct, "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": 2}
 
 
+def _options(matrix: PETSc.Mat, solver: str, given: Mapping[str, object]) -> dict[str, object]:
+    defaults = _defaults(matrix, solver)
+    if "pc_type" in given:
+        kept = ("ksp_type", "ksp_rtol", "ksp_max_it")
+        defaults = {name: value for name, value in defaults.items() if name in kept}
+        if given["pc_type"] not in ("cholesky", "lu"):
+            defaults["ksp_type"] = "cg"
+    return {**defaults, **given}
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what was freed in small pieces, and large factors cannot use those."""
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 class Solver:
     """One matrix and one factorisation for many loads. It owns the matrix.
 
@@ -61,21 +80,27 @@ class Solver:
     """
 
     def __init__(self, matrix: PETSc.Mat, null: Array, weights: Array, settings: Settings) -> None:
-        self.matrix, self._null, self._weights = matrix, null, weights
-        self._comm = settings.comm
-        self._overlap = np.linalg.inv(total(self._comm, null.T @ weights))
+        self._comm, self._method = settings.comm, settings.solver
         self._given = {name.lstrip("-"): value for name, value in settings.petsc_options.items()}
-        self._defaults = _defaults(matrix, settings.solver)
-        if "pc_type" in self._given:
-            kept = ("ksp_type", "ksp_rtol", "ksp_max_it")
-            self._defaults = {k: v for k, v in self._defaults.items() if k in kept}
-            if self._given["pc_type"] not in ("cholesky", "lu"):
-                self._defaults["ksp_type"] = "cg"
+        self._start(matrix)
+        self._set_nullspace(null, weights)
+
+    def _start(self, matrix: PETSc.Mat) -> None:
+        self.matrix = matrix
         self._x, self._b = matrix.createVecs()
         self._ksp = PETSc.KSP().create(matrix.comm)
         self._ksp.setOptionsPrefix(PREFIX)
         self._is_set_up = False
         self._grounded: list[int] = []  # this rank's rows whose diagonal entry is doubled
+        self._held = np.empty(0, dtype=PETSc.IntType)  # this rank's rows that are held at 0
+
+    def _set_nullspace(self, null: Array, weights: Array) -> None:
+        self._null, self._weights = null, weights
+        self._overlap = np.linalg.inv(total(self._comm, null.T @ weights))
+
+    def _drop_nullspace(self) -> None:
+        none = np.empty((self._x.local_size, 0))
+        self._null, self._weights, self._overlap = none, none, np.empty((0, 0))
 
     def __enter__(self) -> Self:
         return self
@@ -85,18 +110,34 @@ class Solver:
         for item in (self._ksp, self._x, self._b, self.matrix):
             item.destroy()
 
-    @contextmanager
-    def borrowing(self) -> Iterator[Self]:
-        """In place of `with solver`: leaves the matrix to the caller, as it was."""
-        try:
-            yield self
-        finally:
-            for item in (self._ksp, self._x, self._b):
-                item.destroy()
-        diagonal = self.matrix.getDiagonal()
-        diagonal.array[self._grounded] /= 2
-        self.matrix.setDiagonal(diagonal)
-        diagonal.destroy()
+    def release(self) -> PETSc.Mat:
+        """Free the factors, and give the matrix back as it was. `take` may follow."""
+        for item in (self._ksp, self._x, self._b):
+            item.destroy()
+        self._unground()
+        self.matrix.setNullSpace(PETSc.NullSpace())
+        return self.matrix
+
+    def take(self, matrix: PETSc.Mat) -> None:
+        """After `release`, go on with a matrix that is definite, or that `hold` makes so."""
+        self._start(matrix)
+        self._drop_nullspace()
+
+    def hold(self, is_held: NDArray[np.bool_]) -> None:
+        """Keep these unknowns at 0 from now on, which must leave no nullspace.
+
+        The pattern of the matrix stays, so a direct solver keeps its ordering and its memory.
+        """
+        if self._is_direct():
+            self._unground()
+            self._drop_nullspace()
+        else:
+            self.take(self.release())
+        self._held = np.flatnonzero(is_held).astype(PETSc.IntType)
+        self.matrix.zeroRowsColumns(self._held + self.matrix.getOwnershipRange()[0])
+
+    def _is_direct(self) -> bool:
+        return self._ksp.getPC().getType() in ("cholesky", "lu")
 
     def imbalance(self, load: Array) -> float:
         """The load's resultant on the nullspace, relative to its size."""
@@ -133,6 +174,7 @@ class Solver:
 
     def _solve(self, loads: Array) -> Array:
         loads = loads - total(self._comm, loads @ self._null) @ self._overlap.T @ self._weights.T
+        loads[:, self._held] = 0
         x = np.zeros_like(loads)
         if self._is_set_up:
             with petsc_options({}):
@@ -145,6 +187,8 @@ class Solver:
 
     def _apply(self, loads: Array, x: Array) -> None:
         """PETSc reads and writes the arrays in place."""
+        if self.matrix.size[0] > _LARGE:
+            _return_freed_memory()
         size = self.matrix.sizes[0], (None, len(loads))
         blocks = [
             PETSc.Mat().createDense(size, array=own.ravel(), comm=self.matrix.comm)
@@ -157,13 +201,13 @@ class Solver:
                 block.destroy()
 
     def _set_up_and_solve(self, loads: Array, x: Array) -> None:
-        options = {**self._defaults, **self._given}
+        options = _options(self.matrix, self._method, self._given)
         if options.get("pc_factor_mat_solver_type") == "mumps":
             build.require("MUMPS")
         with petsc_options(options):
             self._ksp.setOperators(self.matrix)
             self._ksp.setFromOptions()
-            if self._ksp.getPC().getType() in ("cholesky", "lu"):
+            if self._overlap.size and self._is_direct():
                 self._ground()
             elif self._overlap.size:
                 self._attach_nullspace()
@@ -197,6 +241,13 @@ class Solver:
             free = free - np.outer(free @ direction, direction / norm)
         self.matrix.setDiagonal(diagonal)
         diagonal.destroy()
+
+    def _unground(self) -> None:
+        diagonal = self.matrix.getDiagonal()
+        diagonal.array[self._grounded] /= 2
+        self.matrix.setDiagonal(diagonal)
+        diagonal.destroy()
+        self._grounded = []
 
     def _attach_nullspace(self) -> None:
         gram = total(self._comm, self._null.T @ self._null)

@@ -14,7 +14,6 @@ import numpy as np
 from geometry.primitives.curves import Array
 from weakforms.base import progress
 from weakforms.base.settings import Settings
-from weakforms.fem.contours import ContourSolver
 from weakforms.fem.control import sizing
 from weakforms.fem.control.sizing import Errors
 from weakforms.fem.domain import Domain
@@ -229,14 +228,16 @@ def solve_bracket(body: Body, domain: Domain, degree: int, settings: Settings) -
         G=first.G,
     )
     # One factorisation after the other, so that only one is in memory.
-    matrix = first.stiffness()
-    warping, energies, work = first.run(matrix, settings)
-    with progress.stage("bounding the error"):
-        if second.degree != degree or not body.G.is_uniform:
-            matrix.destroy()
-            G = body.G.on(domain, degree, body.origin, power=-1)
-            matrix = domain.matrix(torsion.stiffness, second.space, 2 * second.degree - 2, G=G)
-        with ContourSolver(domain, second.space, matrix, settings) as solver:
+    with first.solver(settings) as solver:
+        warping, energies, work = first.run(solver, settings)
+        with progress.stage("bounding the error"):
+            if second.degree != degree or not body.G.is_uniform:
+                solver.release().destroy()
+                G, quadrature = (
+                    body.G.on(domain, degree, body.origin, power=-1),
+                    2 * second.degree - 2,
+                )
+                solver.take(domain.matrix(torsion.stiffness, second.space, quadrature, G=G))
             fields = second.run(warping.constants, solver)
     lower_alpha0 = body.shear_area * (work + work.T) - warping.constants.alpha0
     return Bracket(warping, fields, energies, lower_alpha0, gaps(r0=warping.constants.r0)["gaps"])

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from dolfinx import fem
 
 from geometry.primitives.curves import Array
-from weakforms.fem.contours import ContourSolver
 from weakforms.fem.domain import assign
-from weakforms.fem.fluxes import Balancer
+from weakforms.fem.equilibrated.contours import solve_by_contours
+from weakforms.fem.equilibrated.fluxes import Balancer
+from weakforms.fem.equilibrated.neighbours import Neighbours
+from weakforms.fem.solver import Solver
 from weakforms.forms import equilibrium
 from weakforms.mechanics.warping import Constants, WarpingSolve
 
@@ -31,7 +34,8 @@ class EquilibriumSolve:
         # A stress function needs nodes off the boundary, or it is zero.
         self.degree = max(warping.degree, 3 if domain.layout.cell_count == 1 else 2)
         self.space = space = domain.space(self.degree)
-        self._a, self._balancer = warping.body.a, Balancer(domain, self.degree, 3)
+        self._a, self._neighbours = warping.body.a, Neighbours(domain)
+        self._balancer = Balancer(domain, self._neighbours, self.degree, 3)
         self.fields = Equilibrium([fem.Function(space) for _ in range(6)], self._balancer.fields)
 
         origin, degree = np.zeros(2), self.degree
@@ -57,19 +61,25 @@ class EquilibriumSolve:
             G=warping.G,
         )
 
-    def run(self, constants: Constants, solver: ContourSolver) -> Equilibrium:
+    def run(self, constants: Constants, solver: Solver) -> Equilibrium:
         self._balancer.balance(self._balanced_sources(constants))
-        u0, v0, warping = (self._particular(particular=own) for own in self.fields.particular)
-        u1, v1 = (self._poisson(r0=constants.r0, a=a) for a in self._a)
-        solved = solver.solve_all((self._prandtl(), u0, v0, u1, v1, warping))
+        solved = solve_by_contours(self._neighbours, self.space, solver, self._loads(constants))
         for Psi, x in zip(self.fields.Psi, solved, strict=True):
             assign(Psi, x)
         return self.fields
+
+    def _loads(self, constants: Constants) -> Iterator[Array]:
+        u0, v0, warping = self.fields.particular
+        yield self._prandtl()
+        yield from (self._particular(particular=own) for own in (u0, v0))
+        yield from (self._poisson(r0=constants.r0, a=a) for a in self._a)
+        yield self._particular(particular=warping)
 
     def _balanced_sources(self, constants: Constants) -> Array:
         """Polynomial cells miss a curved outline slightly, and so does the sources' zero sum."""
         found = self._sources(pole=constants.shear_centre)
         sources, E = found["sources"], found["E"]
-        return sources - E[..., None] * (
-            self._domain.total(sources[:, 0]) / self._domain.total(E[:, :1])
-        )
+        excess = self._domain.total(sources[:, 0]) / self._domain.total(E[:, :1])
+        for index, share in enumerate(excess):
+            sources[..., index] -= share * E
+        return sources

@@ -111,7 +111,7 @@ class WarpingSolve:
         self.psi = fem.Function(space, name="psi")
 
         squared = 2 * max(degree - 1, 2)  # the stress is a gradient plus a quadratic
-        self.stiffness = domain.bilinear(torsion.stiffness, space, 2 * degree - 2, G=G)
+        self._stiffness = domain.bilinear(torsion.stiffness, space, 2 * degree - 2, G=G)
         self._mean = domain.linear(torsion.mean, space, degree, E=E)
         self._twisting_load = domain.linear(torsion.load, space, degree, G=G)
         self._twisting = domain.integrator(torsion.integrands, squared, omega=omega, E=E, G=G)
@@ -131,25 +131,27 @@ class WarpingSolve:
         known = function_from(space, x)
         return self.domain.vector(torsion.internal_forces, space, degree, omega=known, G=self.G)
 
-    def run(self, stiffness: PETSc.Mat, settings: Settings) -> tuple[Warping, CellEnergies, Array]:
-        """Also returns the work of each load of τ0 on each φ0. The matrix stays the caller's."""
+    def solver(self, settings: Settings) -> Solver:
+        return _neumann(self._stiffness(), self._mean(), settings)
+
+    def run(self, solver: Solver, settings: Settings) -> tuple[Warping, CellEnergies, Array]:
+        """Also returns the work of each load of τ0 on each φ0."""
         body, domain = self.body, self.domain
         action = self._internal_forces if body.slenderness > _SLENDER else None
-        with _neumann(stiffness, self._mean(), settings).borrowing() as solver:
-            assign(self.omega, solver.solve(self._twisting_load(), action))
-            by_cell = self._twisting()
-            twisting = {name: domain.total(values) for name, values in by_cell.items()}
-            r0 = twisting["BB"] / (2 * twisting["B"])  # (42)
-            z_M, minus_y_M = np.linalg.solve(body.moments.tensor, twisting["A_omega_r"])  # (35)
-            shear_centre = np.array([-minus_y_M, z_M])
+        assign(self.omega, solver.solve(self._twisting_load(), action))
+        by_cell = self._twisting()
+        twisting = {name: domain.total(values) for name, values in by_cell.items()}
+        r0 = twisting["BB"] / (2 * twisting["B"])  # (42)
+        z_M, minus_y_M = np.linalg.solve(body.moments.tensor, twisting["A_omega_r"])  # (35)
+        shear_centre = np.array([-minus_y_M, z_M])
 
-            no_source = fem.Function(self.E.function_space)
-            loads = [self._bending_load(a=a) for a in body.a]
-            loads += [self._bending_load(r0=r0, a=a, c=1, E=no_source) for a in body.a]
-            loads.append(self._warping_load(pole=shear_centre))
-            solved = solver.solve_all(loads, action)
-            for function, x in zip((*self.phi, self.psi), solved, strict=True):
-                assign(function, x)
+        no_source = fem.Function(self.E.function_space)
+        loads = [self._bending_load(a=a) for a in body.a]
+        loads += [self._bending_load(r0=r0, a=a, c=1, E=no_source) for a in body.a]
+        loads.append(self._warping_load(pole=shear_centre))
+        solved = solver.solve_all(loads, action)
+        for function, x in zip((*self.phi, self.psi), solved, strict=True):
+            assign(function, x)
 
         cells = CellEnergies(J=by_cell["J"], **self._bending(r0=r0, pole=shear_centre))
         alpha0, alpha1 = (
@@ -165,6 +167,5 @@ class WarpingSolve:
 
 def solve_warping(body: Body, domain: Domain, degree: int, settings: Settings) -> Warping:
     solve = WarpingSolve(body, domain, degree)
-    warping = solve.run(stiffness := solve.stiffness(), settings)[0]
-    stiffness.destroy()
-    return warping
+    with solve.solver(settings) as solver:
+        return solve.run(solver, settings)[0]

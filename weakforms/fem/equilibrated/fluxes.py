@@ -12,20 +12,23 @@ import basix.ufl
 import numpy as np
 from dolfinx import fem
 
-from geometry.meshing.graph import Index
 from geometry.primitives.curves import Array
 from weakforms.fem.compiler import Element, Points
 from weakforms.fem.domain import Domain
+from weakforms.fem.equilibrated.drains import Drains
+from weakforms.fem.equilibrated.neighbours import Neighbours
 
 
 class Balancer:
     """`degree` is that of the Raviart-Thomas element, whose divergence has one degree less."""
 
-    def __init__(self, domain: Domain, degree: int, count: int) -> None:
-        self._domain, cell = domain, domain.layout.cell
+    def __init__(self, domain: Domain, neighbours: Neighbours, degree: int, count: int) -> None:
+        self._cell = cell = domain.layout.cell
         # A linear source times det J has degree 1 on a triangle, and 2 on a quadrilateral.
         self._degree = max(degree, 2 if cell == "triangle" else 3)
         space = domain.space_of(_element(cell, self._degree))
+        self._drains = Drains(neighbours, domain.comm)
+        self._edges = neighbours.edges_per_cell
         self.fields = [fem.Function(space) for _ in range(count)]
         self.points, weights = domain.rule(2 * self._degree)
         # Row 0 integrates values at `points`, and the others give their further moments.
@@ -36,13 +39,12 @@ class Balancer:
 
         Each source must add up to zero over the section.
         """
-        domain = self._domain
-        outflow = domain.everywhere(-moments[:, 0])
-        fluxes = _tree_fluxes(domain.layout.twins, outflow)[domain.cells]
-        given = np.concatenate([fluxes, -moments], axis=1)
-        values = _lifting(domain.layout.cell, self._degree) @ given
+        lifting, edges = _lifting(self._cell, self._degree), self._edges
+        fluxes = self._drains.fluxes(-moments[:, 0]).reshape(len(moments), edges, len(self.fields))
         for index, field in enumerate(self.fields):
-            field.x.array[field.function_space.dofmap.list] = values[..., index]
+            given = np.concatenate([fluxes[..., index], moments[..., index]], axis=1)
+            given[:, edges:] *= -1
+            np.matmul(given, lifting.T, out=field.x.array.reshape(-1, len(lifting)))
 
 
 @cache
@@ -86,36 +88,3 @@ def _lifting(cell: str, degree: int) -> Array:
     inverse[:, is_kept] = orthonormal @ np.linalg.pinv(conditions[is_kept] @ orthonormal)
     uniform = inverse[:, : edges * degree].reshape(-1, edges, degree).sum(axis=2)
     return np.hstack([uniform, inverse[:, edges * degree :]])
-
-
-def _tree_fluxes(twins: Index, outflow: Array) -> Array:
-    """Outward fluxes [cell, edge, field] that add up to each cell's `outflow` [cell, field]."""
-    count, edges = twins.shape
-    order, towards_parent = _depth_first(twins)
-    parents = (twins.ravel()[towards_parent] // edges).tolist()
-    sizes = [1] * count
-    for cell in order[:0:-1]:
-        sizes[parents[cell]] += sizes[cell]
-    # In this order a cell is followed by all that drain into it.
-    running = np.zeros((count + 1, outflow.shape[1]))
-    np.cumsum(outflow[order], axis=0, out=running[1:])
-    children, first = order[1:], np.arange(1, count)
-    drained = running[first + np.array(sizes)[children]] - running[first]
-    fluxes = np.zeros((count * edges, outflow.shape[1]))
-    fluxes[towards_parent[children]] = drained
-    fluxes[twins.ravel()[towards_parent[children]]] = -drained
-    return fluxes.reshape(count, edges, -1)
-
-
-def _depth_first(twins: Index) -> tuple[list[int], Index]:
-    """The cells from the root on, and each one's edge to its parent, numbered as in `twins`."""
-    edges, neighbours = twins.shape[1], twins.tolist()
-    towards_parent = [0] + [-1] * (len(twins) - 1)
-    order, waiting = [], [0]
-    while waiting:
-        order.append(cell := waiting.pop())
-        for twin in neighbours[cell]:
-            if twin >= 0 and towards_parent[twin // edges] < 0:
-                towards_parent[twin // edges] = twin
-                waiting.append(twin // edges)
-    return order, np.array(towards_parent)

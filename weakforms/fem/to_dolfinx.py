@@ -1,0 +1,49 @@
+"""From a layout to a DOLFINx mesh, of which each rank has its share."""
+
+import numpy as np
+import ufl
+from dolfinx import cpp, fem, graph
+from dolfinx.mesh import CellType, Mesh, create_mesh
+
+from geometry.meshing.graph import Index
+from weakforms.base.parallel import Comm
+from weakforms.fem.compiler import element
+from weakforms.fem.layout import Layout
+
+
+def to_dolfinx(layout: Layout, comm: Comm) -> tuple[Mesh, Index]:
+    """The mesh, and the layout's number for each of this rank's cells."""
+    if comm.size == 1:
+        return _whole(layout, comm), np.arange(layout.cell_count)
+    coordinates, cells = layout.nodes()
+    shares = layout.share_out(comm.size)
+    own = cells[shares[comm.rank]]
+
+    def stay(*_: object) -> cpp.graph.AdjacencyList_int32:
+        return graph.adjacencylist(np.full((len(own), 1), comm.rank, np.int32))._cpp_object
+
+    shape = element(layout.cell, layout.degree, (2,))
+    mesh = create_mesh(comm, own, shape, np.array_split(coordinates, comm.size)[comm.rank], stay)
+    return mesh, np.concatenate(shares)[mesh.topology.original_cell_index]
+
+
+def _whole(layout: Layout, comm: Comm) -> Mesh:
+    """With nothing to share out, in a tenth of the time that `create_mesh` takes."""
+    coordinates, cells = layout.nodes()
+    used, vertices = np.unique(layout.vertices, return_inverse=True)
+    topology = cpp.mesh.Topology(
+        CellType[layout.cell],
+        cpp.common.IndexMap(comm, len(used)),
+        cpp.common.IndexMap(comm, len(cells)),
+        graph.adjacencylist(vertices.reshape(len(cells), -1).astype(np.int32))._cpp_object,
+        np.arange(len(cells)),
+    )
+    shape = element(layout.cell, layout.degree, (2,))
+    geometry = cpp.mesh.Geometry_float64(
+        cpp.common.IndexMap(comm, len(coordinates)),
+        np.ascontiguousarray(cells, dtype=np.int32),
+        fem.coordinate_element(shape.basix_element)._cpp_object,
+        np.ascontiguousarray(coordinates),
+        np.arange(len(coordinates)),
+    )
+    return Mesh(cpp.mesh.Mesh_float64(comm, topology, geometry), ufl.Mesh(shape))
