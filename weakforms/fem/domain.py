@@ -75,9 +75,11 @@ class Domain:
 
     def everywhere(self, own: Array) -> Array:
         """Values on this rank's cells as one array over the layout's cells, on every rank."""
+        if self.comm.size == 1:
+            return own
         values = np.zeros((self.layout.cell_count, *own.shape[1:]))
         values[self.cells] = own
-        return total(self.comm, values) if self.comm.size > 1 else values
+        return total(self.comm, values)
 
     def _quadrature(self, degree: int) -> int:
         """A rule for integrands of this degree, with a margin where they are not polynomials."""
@@ -156,7 +158,7 @@ class Domain:
             values = np.zeros((len(some), *shape))
             packed = cpp.fem.pack_coefficients(expression, mesh, some)
             cpp.fem.tabulate_expression(values, expression, constants, packed, mesh, some)
-            found[some] = values if weights is None else weights @ values
+            found[start : start + len(some)] = values if weights is None else weights @ values
         return found
 
     def total(self, cell_values: Array) -> Array:

@@ -37,7 +37,7 @@ from weakforms.mechanics.solves import Solves
 _HEAD_START = 0.1
 _OVERALL_SHARE = 0.25  # of the tolerance, for the error of J and the like; the rest is local
 _GRADING_MARGIN = 30  # two more rings in a square corner; without them some sections stalled
-_VALUES_AT_ONCE = 400_000  # load cases times points; timed
+_VALUES_AT_ONCE = 500_000  # load cases times cells; a search holds a dozen such arrays
 _PILOTS = 300, 30  # cases that stand for many on the first two meshes; timed
 _FEW_CASES = 10  # which cost less to search again than a mesh costs to solve
 
@@ -178,7 +178,7 @@ def _judged(
     of_region = [order.index(r.material.name) if r.material else 0 for r in section.regions]
     group = np.array(of_region)[survey.layout.region]
     names = quantities(survey.components) if question.only is None else question.only
-    step = max(1, _VALUES_AT_ONCE // survey.places[..., 0].size)
+    step = max(1, _VALUES_AT_ONCE // survey.layout.cell_count)
 
     def in_turn(which: Mask) -> list[Index]:
         cases = np.flatnonzero(which) if chosen is None else chosen[which[chosen]]
@@ -190,7 +190,7 @@ def _judged(
         peaks = {name: own[cases] for name, own in ledger.peaks.items()}
         tally.add(Cases(survey, factors[cases][:, used], peaks))
     for cases in in_turn(~is_settled):
-        search = Search(survey, factors[cases][:, used], group, ledger.tol)
+        search = Search(survey, factors[cases][:, used], names, group, ledger.tol)
         ledger.enter(cases, search, names)
         ledger.errors[cases] = tally.add_search(search)
     kink_error = max(tally.kink_error, float(ledger.kink_errors.max()))

@@ -166,4 +166,4 @@ class Corners:
     def depths(self, places: Array, corner: Index) -> Array:
         """For rows of places, the distance from each row's corner, in radii of its zone."""
         offsets = places - self.points[corner, None]
-        return np.hypot(offsets[..., 0], offsets[..., 1]) / self.radii[corner, None]
+        return np.sqrt(offsets[..., 0] ** 2 + offsets[..., 1] ** 2) / self.radii[corner, None]

@@ -8,6 +8,7 @@ finely that could then beat the best so far. Their doubt tells likewise which ce
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,11 +17,13 @@ import numpy as np
 from geometry.meshing.graph import Index
 from geometry.primitives.curves import Array
 from weakforms.analysis.stresses.corners import Mask
+from weakforms.analysis.stresses.glance import Glance
 from weakforms.analysis.stresses.measures import (
     COMPONENTS,
     DERIVED,
     SHEAR_QUANTITIES,
     Measures,
+    senses,
     sensitivity,
     squared_sizes,
 )
@@ -35,6 +38,8 @@ _MOST_LEVELS = 10  # lattices; the last leaves 1e-9 of the first one's bulge
 # Of the stress at a coarse rim: what lies between its points. Stress turns with a third of the
 # angle round a square corner, and the points are a quarter of a radian apart.
 _RIM_MARGIN = 0.1
+_SIGNS = {"max": 1, "min": -1}
+_PEAKS = "tau", "von_mises"
 _TINY = 1e-300
 
 
@@ -139,40 +144,40 @@ class Cases:
 
 
 class Search(Cases):
-    """`group` is each cell's material, counted from 0."""
+    """For the extremes of the quantities `names`. `group` is each cell's material, from 0."""
 
-    def __init__(self, survey: Survey, factors: Array, group: Index, tol: float) -> None:
+    def __init__(
+        self, survey: Survey, factors: Array, names: Sequence[str], group: Index, tol: float
+    ) -> None:
         self._tol, self._group, self._groups = tol, group, int(group.max()) + 1
-        self.unbounded, self._leeway = survey.unbounded(factors), survey.bulges[0] + survey.doubt
+        self.unbounded = survey.unbounded(factors)
         is_left_out = self.unbounded | survey.corners.is_convex
         self._is_excluded = is_left_out[:, survey.zone_corner]  # [case, pair of cell and zone]
         # The largest relative error of an extreme: by cell, by case, and by case through a kink.
         self.errors = np.zeros(survey.layout.cell_count)
         self.case_errors, self.kink_errors = np.zeros((2, len(factors)))
 
-        stress = factors @ survey.values  # [component, point, case, cell]
-        pair, point = np.nonzero(survey.depths < 1)
-        case, inside = np.nonzero(self._is_excluded[:, pair])
-        stress[survey.singular, point[inside], case, survey.zone_cell[pair[inside]]] = np.nan
-        self._coarse = Measures(stress)
+        wanted = {(name, _SIGNS[sense]) for name in (*names, *_PEAKS) for sense in senses(name)}
+        self._glance = Glance(survey, factors, self._is_excluded, wanted)
         self._rim, self._tips = survey.rim.under(factors), survey.tips.under(factors)
         # From the coarse lattice, so at most the true peaks away from the corners.
         peaks = {
             name: np.fmax(
-                self._coarse.largest(name, 1).max(axis=1),
+                self._glance.largest[name, 1].max(axis=1),
                 self._rim[name].max(axis=1, initial=_TINY),
             )
-            for name in ("tau", "von_mises")
+            for name in _PEAKS
         }
         super().__init__(survey, factors, peaks)
 
     def find(self, name: str, sense: str) -> Found:
-        survey, sign = self._survey, 1 if sense == "max" else -1
-        best = _Best(self._coarse.largest(name, sign), self._group, self._groups)
+        """Each extreme can be asked for once."""
+        survey, sign = self._survey, _SIGNS[sense]
+        best = _Best(self._glance.largest.pop((name, sign)), self._group, self._groups)
         for group in range(self._groups):
             case, own = np.arange(len(self.factors)), np.flatnonzero(self._group == group)
             cell = own[(best.cells[:, own] if self._groups > 1 else best.cells).argmax(axis=1)]
-            point = np.fmax(sign * self._coarse.picked(case, cell)[name], -np.inf).argmax(axis=0)
+            point = np.fmax(sign * self._glance.in_cells(cell, name), -np.inf).argmax(axis=0)
             best.add(case, cell, best.cells[case, cell], survey.places[cell, point])
         best.add_spots(survey.convex_tips, sign * survey.convex_tips.under(self.factors)[name])
         if self._is_singular(name):
@@ -200,7 +205,7 @@ class Search(Cases):
     def _contenders(self, best: _Best, name: str) -> tuple[Index, Index]:
         """The pairs of a case and a cell whose bulge and doubt could lift it above the best."""
         survey = self._survey
-        ceiling = self.weighted(self._leeway, name)
+        ceiling = self.weighted(survey.leeway, name)
         ceiling += best.cells
         if survey.unsettled.any():
             ceiling += (self._kink_share(name) * self.scale(name))[:, None] * survey.unsettled
@@ -213,47 +218,47 @@ class Search(Cases):
     def _search_cells(self, best: _Best, cases: Index, cells: Index, name: str, sign: int) -> Array:
         """Returns by how much each of the pairs may still exceed its value."""
         survey, slack = self._survey, _SEARCH_SHARE * self._tol * self.scale(name)
-        unseen = self._weighted_at(survey.bulges[0], name, cases, cells)
+        unseen = self._weighted_at(survey.coarse_bulges, name, cases, cells)
         pair = np.flatnonzero(best.lead(cases, cells) + unseen > slack[cases])
         kind, divisions = survey.layout.cell, FINE
-        left = self._weighted_at(survey.bulges[1], name, cases[pair], cells[pair])
-        reference = lattice(kind, divisions)[None]
+        left = self._weighted_at(survey.fine_bulges(cells[pair]), name, cases[pair], cells[pair])
+        # Pairs whose best points were the same share their next lattice.
+        lattices, which = lattice(kind, divisions)[None], np.zeros(len(pair), dtype=np.intp)
         for _ in range(_MOST_LEVELS):
             if not len(pair):
                 break
-            case, cell = cases[pair], cells[pair]
-            values, places = self._in_cells(case, cell, reference, name)
-            rows, point = np.arange(len(case)), np.fmax(sign * values, -np.inf).argmax(axis=1)
-            best.add(case, cell, sign * values[rows, point], places[rows, point])
+            case, cell, tables = cases[pair], cells[pair], survey.field.table(lattices)
+            values = sign * self._in_cells(case, cell, tables, which, name)
+            point = np.fmax(values, -np.inf).argmax(axis=1)
+            places = (tables[which, point, None] @ survey.shape.values[cell])[:, 0]
+            best.add(case, cell, values[np.arange(len(case)), point], places)
             unseen[pair] = left
             goes_on = best.lead(case, cell) + left > slack[case]
-            centres = np.broadcast_to(reference, places.shape)[rows, point][goes_on]
-            reference = pulled_inside(kind, centres[:, None] + _STENCIL / divisions)
+            kept, which = np.unique((which * tables.shape[1] + point)[goes_on], return_inverse=True)
+            centres = lattices.reshape(-1, 2)[kept]
+            lattices = pulled_inside(kind, centres[:, None] + _STENCIL / divisions)
             pair, left = pair[goes_on], left[goes_on] / _FINER**2
             divisions *= _FINER
         return unseen
 
-    def _in_cells(
-        self, case: Index, cell: Index, reference: Array, name: str
-    ) -> tuple[Array, Array]:
-        """A quantity and its places at [row or all, point]; NaN inside a zone that is left out."""
+    def _in_cells(self, case: Index, cell: Index, tables: Array, which: Index, name: str) -> Array:
+        """A quantity as [row, point], on each row's lattice; NaN in a zone that is left out."""
+
+        def on_lattices(nodal: Array, rows: Index | slice) -> Array:
+            """From [row, component, node] to [component, row, point]."""
+            if len(tables) > 1:
+                return np.moveaxis(nodal @ tables.transpose(0, 2, 1)[which[rows]], 1, 0)
+            return np.moveaxis(nodal, 1, 0) @ tables[0].T
+
         survey = self._survey
-        table = survey.field.table(reference)
-        own = np.einsum("rl,rnlc->rnc", self.factors[case], survey.field.values[cell])
-        values = Measures(np.moveaxis(table @ own, -1, 0))[name].copy()
-        places = table @ survey.shape.values[cell]
-        if self._is_singular(name):
-            first, last = (
-                np.searchsorted(survey.zone_cell, cell, side) for side in ("left", "right")
-            )
-            for extra in range((last - first).max()):
-                rows = np.flatnonzero(first + extra < last)
-                rows = rows[self._is_excluded[case[rows], first[rows] + extra]]
-                depths = survey.corners.depths(
-                    places[rows], survey.zone_corner[first[rows] + extra]
-                )
-                values[rows] = np.where(depths < 1, np.nan, values[rows])
-        return values, places
+        values = Measures(on_lattices(survey.at_nodes(self.factors[case], cell), slice(None)))[name]
+        for rows, pair in survey.zones_of(cell) if self._is_singular(name) else ():
+            is_excluded = self._is_excluded[case[rows], pair]
+            rows, corner = rows[is_excluded], survey.zone_corner[pair[is_excluded]]
+            places = on_lattices(survey.shape.values[cell[rows]].transpose(0, 2, 1), rows)
+            depths = survey.corners.depths(np.moveaxis(places, 0, -1), corner)
+            values[rows] = np.where(depths < 1, np.nan, values[rows])
+        return values
 
     @cached_property
     def _touches_excluded(self) -> Mask:

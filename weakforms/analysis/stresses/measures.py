@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from geometry.meshing.graph import Index
 from geometry.primitives.curves import Array
 
 COMPONENTS = ("sigma", "tau_xy", "tau_xz", "sigma_yy", "sigma_zz", "tau_yz")
@@ -74,10 +73,6 @@ class Measures:
         else:
             found = np.fmax.reduce(self[name]) if sign > 0 else -np.fmin.reduce(self[name])
         return np.fmax(found, -np.inf, out=found)
-
-    def picked(self, case: Index, cell: Index) -> Measures:
-        """At pairs of indices into the last two axes."""
-        return Measures(self._own[..., case, cell])
 
     @cached_property
     def _tau_squared(self) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,10 +66,10 @@ def largest_by(keys: Index, values: Array, count: int) -> Array:
     return found
 
 
-def _tabulated(table: Array, field: Sampled) -> Array:
+def _tabulated(table: Array, values: Array) -> Array:
     """As [component, point, load, cell], in which order a cell's largest is found soonest."""
-    cells, nodes, loads, components = field.values.shape
-    by_node = field.values.transpose(3, 1, 2, 0).reshape(components, nodes, -1)
+    cells, nodes, loads, components = values.shape
+    by_node = values.transpose(3, 1, 2, 0).reshape(components, nodes, -1)
     return (table @ by_node).reshape(components, len(table), loads, cells)
 
 
@@ -84,25 +85,23 @@ class Survey:
         cell, degree = self.layout.cell, self.field.degree
         self.shape = Sampled.of_places(self.layout, degree)
         self.places = self.shape.on_lattice(COARSE)
-        self.values = _tabulated(self.field.table(lattice(cell, COARSE)), self.field)
-        # [size, load, cell]: how far a stress can rise between the points of the first lattices.
-        self.bulges = [
-            np.sqrt(squared_sizes(_tabulated(self.field.bulge_table(n), self.field)).max(axis=1))
-            for n in (COARSE, FINE)
-        ]
+        self.values = _tabulated(self.field.table(lattice(cell, COARSE)), self.field.values)
+        self.coarse_bulges = self._bulges(COARSE, slice(None))
+        self._fine_bulges = np.full_like(self.coarse_bulges, np.nan)
 
         places = self.shape.on_lattice(degree + 2)
         self.zone_cell, self.zone_corner = corners.reaching(
             places, corners.is_singular | corners.is_convex
         )
-        self.depths = corners.depths(self.places[self.zone_cell], self.zone_corner)
-        doubts = _tabulated(self.field.table(lattice(cell, degree + 2)), self._doubt)
+        self.is_in_zone = corners.depths(self.places[self.zone_cell], self.zone_corner) < 1
+        doubts = _tabulated(self.field.table(lattice(cell, degree + 2)), self._doubt.values)
         self.zone_doubts = doubts[..., self.zone_cell]
         squares = squared_sizes(doubts)
         # A boundary that is off by δ / h of its cell is off in direction by degree² times that.
         tilt = self.layout.degree**2 * self.layout.misfit()
         by_misfit = tilt * np.sqrt(squared_sizes(self.values).max(axis=1))
         self.doubt = np.sqrt(squares.max(axis=1)) + by_misfit
+        self.leeway = self.coarse_bulges + self.doubt
         pair, point = np.nonzero(corners.depths(places[self.zone_cell], self.zone_corner) < _INNER)
         squares[:, point, :, self.zone_cell[pair]] = 0
         self.doubt_outside = np.sqrt(squares.max(axis=1)) + by_misfit
@@ -111,6 +110,33 @@ class Survey:
         self.unsettled = np.repeat(at_kinks, self.layout.cells_per_triangle)
         self.rim = self.rims(np.flatnonzero(corners.is_singular), _COARSE_RIM)
         self._fine: dict[int, Spots] = {}
+
+    def _bulges(self, divisions: int, cells: Index | slice) -> Array:
+        """[size, load, cell]: how far a stress can rise between the points of a lattice."""
+        between = _tabulated(self.field.bulge_table(divisions), self.field.values[cells])
+        return np.sqrt(squared_sizes(between).max(axis=1))
+
+    def fine_bulges(self, cells: Index) -> Array:
+        """For all cells, but NaN in those that were never asked for, which are most."""
+        if len(new := np.unique(cells[np.isnan(self._fine_bulges[0, 0, cells])])):
+            self._fine_bulges[..., new] = self._bulges(FINE, new)
+        return self._fine_bulges
+
+    def at_nodes(self, factors: Array, cell: Index) -> Array:
+        """[row, component, node], for a case's factors and a cell in each row."""
+        return (factors[:, None] @ self._by_load[cell]).reshape(len(cell), self.components, -1)
+
+    @cached_property
+    def _by_load(self) -> Array:
+        cells, _, loads, _ = self.field.values.shape
+        return self.field.values.transpose(0, 2, 3, 1).reshape(cells, loads, -1)
+
+    def zones_of(self, cells: Index) -> Iterator[tuple[Index, Index]]:
+        """Places in `cells`, each with a pair of its cell and a zone; again if there are more."""
+        first, last = (np.searchsorted(self.zone_cell, cells, side) for side in ("left", "right"))
+        for extra in range((last - first).max(initial=0)):
+            rows = np.flatnonzero(first + extra < last)
+            yield rows, first[rows] + extra
 
     @property
     def is_solid(self) -> bool:
