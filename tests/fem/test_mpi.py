@@ -32,15 +32,16 @@ def test_seven_ranks_agree_on_the_main_job():
     assert seven["bounds"]["J"] == pytest.approx(one["bounds"]["J"], rel=1e-8)
 
 
-def test_ranks_whose_shares_are_in_pieces_give_the_same_bounds(tmp_path):
-    """Each strip of this comb's cells has several islands, and cuts through the holes."""
-    teeth = [
-        [x, z] for z0 in (0, 2, 4) for x, z in ((12, z0), (12, z0 + 1), (1, z0 + 1), (1, z0 + 2))
+@pytest.mark.parametrize("per_tooth", [1, 5])  # few holes are superposed, and many are merged
+def test_ranks_whose_shares_are_in_pieces_give_the_same_bounds(per_tooth, tmp_path):
+    """Each rank's strip of this comb has several islands, and cuts through holes."""
+    tooth = (12, 0), (12, 1), (1, 1), (1, 2)
+    outline = [[0, 0], *([y, z + up] for up in (0, 2, 4) for y, z in tooth), [0, 6]]
+    pitch, slot = 10 / per_tooth, ((0, 0.3), (0.9, 0.3), (0.9, 0.6), (0, 0.6))
+    holes = [
+        [[2 + (i + y) * pitch, z + up] for y, z in slot] for up in (0, 4) for i in range(per_tooth)
     ]
-    holes = [[[2, z + 0.3], [11, z + 0.3], [11, z + 0.6], [2, z + 0.6]] for z in (0, 4)]
-    (path := tmp_path / "comb.toml").write_text(
-        f"outline = {[[0, 0], *teeth, [0, 6]]}\nholes = {holes}"
-    )
+    (path := tmp_path / "comb.toml").write_text(f"outline = {outline}\nholes = {holes}")
     one, three = (weakforms_json("analyse", path, "--tol", "1e-2", ranks=n) for n in (1, 3))
     for name, bounds in one["bounds"].items():
         assert three["bounds"][name] == pytest.approx(bounds, rel=1e-8), name

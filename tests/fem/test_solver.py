@@ -4,6 +4,7 @@ from petsc4py import PETSc
 
 import weakforms as wf
 from weakforms.fem import compiler
+from weakforms.fem.equilibrated import contours
 from weakforms.fem.solver import Solver
 
 STEPPED = wf.read(SECTIONS / "stepped.toml")
@@ -36,6 +37,16 @@ def test_other_solvers_agree(name, options):
 def test_a_failed_solve_raises(options, words):
     with pytest.raises(wf.SolveError, match=words):
         wf.analyse(STEPPED, solver="cg", petsc_options=options)
+
+
+@pytest.mark.parametrize("solver", ["direct", "cg"])
+def test_holes_give_the_same_bounds_whether_merged_or_superposed(solver, monkeypatch):
+    holes = [[[i + 0.1, 0.1], [i + 0.9, 0.1], [i + 0.7, 0.9 - i / 10]] for i in range(3)]
+    section = wf.section({"outline": [[0, 0], [3, 0], [3, 1], [0, 1]], "holes": holes})
+    superposed = wf.analyse(section, tol=1e-2, solver=solver).to_dict()["bounds"]
+    monkeypatch.setattr(contours, "_FEW_HOLES", 2)
+    for name, bounds in wf.analyse(section, tol=1e-2, solver=solver).to_dict()["bounds"].items():
+        assert bounds == pytest.approx(superposed[name], rel=1e-8)
 
 
 def test_a_misspelt_petsc_option_is_refused():

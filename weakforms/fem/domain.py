@@ -24,7 +24,7 @@ from weakforms.fem.compiler import Datum, Element, Points, Recipe, element
 from weakforms.fem.layout import Layout
 from weakforms.fem.to_dolfinx import to_dolfinx
 
-_CELLS_AT_ONCE = 2000  # keeps the values at quadrature points to some megabytes
+_CELLS_AT_ONCE = 500  # keeps the values at quadrature points in the processor's cache
 
 
 class Domain:

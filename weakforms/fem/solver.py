@@ -19,7 +19,7 @@ from weakforms.base.settings import Settings
 from weakforms.errors import InputError, SolveError
 
 PREFIX = "weakforms_"
-_SMALL = 6_000  # unknowns below which MUMPS's overhead outweighs its speed; timed
+_SMALL = 3_000  # unknowns below which MUMPS's overhead outweighs its speed; timed
 _LARGE = 200_000  # unknowns above which memory is worth a few milliseconds
 _MOST_REFINEMENTS = 8
 _REFINED = 1e-7  # a relative step after which the next is round-off
@@ -52,7 +52,7 @@ def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
     direct: dict[str, object] = {"ksp_type": "preonly", "pc_type": "cholesky", "ksp_rtol": 1e-11}
     if matrix.comm.size == 1 and matrix.size[0] < _SMALL and matrix.block_size == 1:
         # PETSc's own LU works on blocks of like rows, and so outruns its Cholesky.
-        return {**direct, "pc_type": "lu", "pc_factor_mat_ordering_type": "nd"}
+        return {**direct, "pc_type": "lu", "pc_factor_mat_ordering_type": "qmd"}
     return {**direct, "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": 2}
 
 
@@ -123,18 +123,29 @@ class Solver:
         self._start(matrix)
         self._drop_nullspace()
 
-    def hold(self, is_held: NDArray[np.bool_]) -> None:
+    def hold(self, is_held: NDArray[np.bool_], rows: Array) -> Array:
         """Keep these unknowns at 0 from now on, which must leave no nullspace.
 
         The pattern of the matrix stays, so a direct solver keeps its ordering and its memory.
+        Returns what the matrix made of each of the `rows` before.
         """
         if self._is_direct():
             self._unground()
             self._drop_nullspace()
         else:
             self.take(self.release())
+        products = self._times(rows)
         self._held = np.flatnonzero(is_held).astype(PETSc.IntType)
         self.matrix.zeroRowsColumns(self._held + self.matrix.getOwnershipRange()[0])
+        return products
+
+    def _times(self, rows: Array) -> Array:
+        products = np.empty_like(rows)
+        for product, own in zip(products, rows, strict=True):
+            self._x.array[:] = own
+            self.matrix.mult(self._x, self._b)
+            product[:] = self._b.array_r
+        return products
 
     def _is_direct(self) -> bool:
         return self._ksp.getPC().getType() in ("cholesky", "lu")
@@ -267,11 +278,8 @@ class Solver:
             steps = self._ksp.getIterationNumber()
             raise SolveError(f"the linear solve failed: {_REASONS[reason]} after {steps} steps")
         # PETSc reports success for a bare preconditioner too, so look at the residual itself.
-        residuals = -loads
-        for residual, own in zip(residuals, x, strict=True):
-            self._x.array[:] = own
-            self.matrix.mult(self._x, self._b)
-            residual += self._b.array_r
+        residuals = self._times(x)
+        residuals -= loads
         left, load = self._norms(residuals), self._norms(loads)
         is_small = left <= min(1e5 * self._ksp.getTolerances()[0], 1e-2) * load
         if not is_small.all():

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -52,6 +53,11 @@ class Question:
     only: tuple[str, ...] | None = None  # the quantities whose extremes are wanted, if not all
     is_everywhere: bool = False  # the whole field too, outside the zones round corners
 
+    @cached_property
+    def used(self) -> Mask:
+        """Among the resultants."""
+        return used_resultants(self.loads)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -73,7 +79,7 @@ def materials_by_name(section: Section) -> dict[str, Material]:
 def answer(
     section: Section, question: Question, settings: Settings, solves: Solves
 ) -> Estimated[Answer]:
-    used = used_resultants(question.loads)
+    used = question.used
     first = replace(settings, tol=max(_HEAD_START * settings.tol, TIGHTEST_TOL))
     is_scalar = moduli.has_one_nu(section)
     if len(section.parts()) > 1:
@@ -115,15 +121,12 @@ def answer(
             start = replace(start, mesh=resolved)
 
     ledger = _Ledger(len(question.loads), len(corners.points), settings.tol)
-
-    last: list[Survey] = []
+    surveys = _Surveys(fields, corners)
 
     def attempt(mesh: Triangulation, cases: Index | None = None) -> tuple[Answer, Errors]:
-        if not (last and last[0].layout.triangles is mesh):
-            last.clear()  # frees its memory before the next solve
-            last.append(Survey(fields(mesh), corners))
+        survey = surveys.on(mesh)
         with progress.stage(f"searching {len(mesh.cells):,} cells for the extremes"):
-            return _judged(section, question, last[0], ledger, cases)
+            return _judged(section, question, survey, ledger, cases)
 
     # Many cases show on the first mesh where extremes lie. What the second mesh then lacks, mostly
     # in corners, is alike for all, so fewer tell it.
@@ -137,6 +140,20 @@ def answer(
     estimated = adapt(attempt, start, settings)
     kept = ledger.errors[ledger.is_settled].max(initial=0.0)
     return replace(estimated, error=max(estimated.error, float(kept)))
+
+
+class _Surveys:
+    """Keeps the last one, as all cases follow their pilots on a mesh that needs no refining."""
+
+    def __init__(self, fields: Callable[[Triangulation], UnitFields], corners: Corners) -> None:
+        self._fields, self._corners = fields, corners
+        self._last: Survey | None = None
+
+    def on(self, mesh: Triangulation) -> Survey:
+        if self._last is None or self._last.layout.triangles is not mesh:
+            self._last = None  # frees its memory before the next solve
+            self._last = Survey(self._fields(mesh), self._corners)
+        return self._last
 
 
 class _Ledger:
@@ -168,7 +185,7 @@ def _judged(
     section: Section, question: Question, survey: Survey, ledger: _Ledger, chosen: Index | None
 ) -> tuple[Answer, Errors]:
     """With only some cases `chosen`, the others keep their entries in the ledger."""
-    unit, used = survey.unit, used_resultants(question.loads)
+    unit, used = survey.unit, question.used
     centre = None if unit.shear_centre is None else unit.body.origin + unit.shear_centre
     factors = resultants(question.loads, centre, unit.body.moments.principal_axes)
     line = question.line

@@ -159,7 +159,8 @@ class Corners:
         chosen = np.flatnonzero(which)
         radii = self.radii[chosen, None]
         zones = shapely.box(*(self.points[chosen] - radii).T, *(self.points[chosen] + radii).T)
-        cells = shapely.box(*places.min(axis=1).T, *places.max(axis=1).T)
+        by_point = np.ascontiguousarray(places.transpose(1, 2, 0))  # which reduces far sooner
+        cells = shapely.box(*by_point.min(axis=0), *by_point.max(axis=0))
         cell, zone = shapely.STRtree(zones).query(cells)
         return cell, chosen[zone]
 

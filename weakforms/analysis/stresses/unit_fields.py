@@ -42,7 +42,7 @@ class UnitFields:
     overall: Errors  # of what scales and places the fields, such as J and the shear centre
     shear_centre: Array | None  # separate parts have none
     mesh: MeshInfo
-    balanced: Sampled | None = None  # the stress in exact equilibrium, where there is one
+    balanced: Sampled | None = None  # the stress in exact equilibrium, if joints can have it
 
 
 def has_warping(used: Mask) -> bool:
@@ -101,6 +101,7 @@ def from_bracket(bracket: Bracket, c: float, used: Mask, settings: Settings) -> 
         column = used[:BIMOMENT].sum()
         doubt[:, :, column, 0] = slope * per_slope[:, None] * constants.J / constants.Cw
     overall, mesh = bracket.as_errors(doubts), domain.describe(warping.space)
+    has_joints = len(body.section.regions) > 1
     return UnitFields(
         body,
         field,
@@ -108,7 +109,7 @@ def from_bracket(bracket: Bracket, c: float, used: Mask, settings: Settings) -> 
         overall,
         constants.shear_centre,
         mesh,
-        replace(balanced, values=balanced.values.compress(used, axis=2)),
+        replace(balanced, values=balanced.values.compress(used, axis=2)) if has_joints else None,
     )
 
 

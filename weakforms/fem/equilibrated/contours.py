@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice, tee
 
 import numpy as np
 from dolfinx import fem, la
@@ -10,26 +11,45 @@ from petsc4py import PETSc
 
 from geometry.meshing.graph import Index
 from geometry.primitives.curves import Array
-from weakforms.base.parallel import Comm
+from weakforms.base.parallel import Comm, total
 from weakforms.fem.domain import owned
 from weakforms.fem.equilibrated.neighbours import Neighbours
 from weakforms.fem.solver import Solver, petsc_options
+
+_FEW_HOLES = 8  # each costs a solve; for more, a new matrix and its ordering cost less; timed
 
 
 def solve_by_contours(
     neighbours: Neighbours, space: fem.FunctionSpace, solver: Solver, loads: Iterable[Array]
 ) -> Iterator[Array]:
-    """Solve with each contour's unknowns merged, and those of the longest held at 0.
+    """Solve with one value for each contour's unknowns, which is 0 on the longest.
 
-    This uses up the `solver` of the space's matrix. The loads are asked for one batch at a time.
+    This uses up the `solver` of the space's matrix.
     """
     contours = neighbours.contours()
     contour, holes = _contour_of_unknowns(neighbours, space, contours), int(contours.max())
-    if not holes:
-        solver.hold(contour == 0)
-        yield from solver.solve_all(loads)
-        return
-    spread = _spreading(space.mesh.comm, contour, holes)
+    solve = _by_superposition if holes <= _FEW_HOLES else _by_merging
+    return solve(space.mesh.comm, contour, holes, solver, loads)
+
+
+def _by_superposition(
+    comm: Comm, contour: Index, holes: int, solver: Solver, loads: Iterable[Array]
+) -> Iterator[Array]:
+    """With every contour held at 0, plus a multiple of each hole's harmonic function."""
+    on_holes = (contour == np.arange(1, holes + 1)[:, None]).astype(float)
+    forces = solver.hold(contour >= 0, on_holes)
+    loads, again = tee(loads)
+    solved = solver.solve_all(chain(-forces, loads))
+    harmonic = on_holes + np.reshape([*islice(solved, holes)], on_holes.shape)
+    flexibility = np.linalg.inv(total(comm, harmonic @ forces.T))
+    for x, load in zip(solved, again, strict=True):
+        yield x + flexibility @ total(comm, harmonic @ load) @ harmonic
+
+
+def _by_merging(
+    comm: Comm, contour: Index, holes: int, solver: Solver, loads: Iterable[Array]
+) -> Iterator[Array]:
+    spread = _spreading(comm, contour, holes)
     merged, whole = spread.createVecs()
     try:
         solver.take(_merged(solver.release(), spread))
