@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from geometry.meshing.exponents import Fan, least_exponents
 from geometry.primitives.curves import LOOSE_TIE, Arc, Array, Curve, Line, Point, arc_steps
 from geometry.primitives.materials import Material, Orthotropic
 from geometry.primitives.regions import Region, connected_labels, unbonded_curves
@@ -22,8 +23,6 @@ _NARROW = 0.1  # radians: a narrower wedge is meshed as a cusp, if a side is cur
 _OFF_THE_END = 1e-9  # of the parameter, as a spline may stand still at its very end
 _INSIDE = 1e-5  # a step along a curve, in a section of size 1, that parts the sides of a cusp
 _MOST_INSIDE = 1e-2  # the same step on a very short curve, as a share of it
-_LEAST_EXPONENT, _SMOOTH_EXPONENT = 1e-4, 2.0  # the range in which a corner's exponent is sought
-_SEARCHES, _TRIALS = 3, 400  # which finds it to 2e-7
 
 
 class CurveSet:
@@ -101,7 +100,7 @@ def outline_graph(section: Section) -> Graph:
     for side in sides:
         fans[corner_of[_start(side)]].append(side)
     moduli = [_shear_modulus(region.material) for region in section.regions]
-    exponents = np.array([_exponent(fans[i], moduli, is_interface) for i in range(len(kept))])
+    exponents = _exponents([fans[i] for i in range(len(kept))], moduli, is_interface)
     points = curves.ends.reshape(-1, 2)[kept]
     is_cusp = np.isin(np.arange(len(kept)), corner_of[cusps])
     is_junction = np.array([_is_junction(fans[i], section.regions) for i in range(len(kept))])
@@ -164,31 +163,28 @@ def _shear_modulus(material: Material | None) -> float:
     return material.shear_modulus if material else 1.0
 
 
-def _exponent(fan: list[Side], moduli: list[float], is_interface: NDArray[np.bool_]) -> float:
-    """The least λ for which r^λ g(θ) solves div(G grad w) = 0 in the wedges round a corner."""
-    free = [side for side in fan if not is_interface[side.curve]]
-    if len({moduli[side.region] for side in fan}) == 1:
-        return math.pi / max(sum(side.wedge for side in fan), _NARROW) if free else 1.0
-    origin = (free or fan)[0].heading
-    fan = sorted(fan, key=lambda side: (side.heading - origin) % math.tau)
-    low, high = _LEAST_EXPONENT, _SMOOTH_EXPONENT
-    for _ in range(_SEARCHES):
-        trial = np.geomspace(low, high, _TRIALS)
-        transfer = np.broadcast_to(np.eye(2), (len(trial), 2, 2))  # acts on (g, G g' / λ)
-        for side in fan:
-            cos, sin = np.cos(trial * side.wedge), np.sin(trial * side.wedge)
-            G = moduli[side.region]
-            transfer = np.array([[cos, sin / G], [-G * sin, cos]]).transpose(2, 0, 1) @ transfer
-        mismatch = transfer[:, 1, 0] if free else np.trace(transfer, axis1=1, axis2=2) - 2
-        if not (mismatch[1:] >= 0).any():
-            return _SMOOTH_EXPONENT if free else 1.0
-        root = np.argmax(mismatch[1:] >= 0)
-        low, high = trial[root], trial[root + 1]
-    return float(high)
+def _exponents(
+    fans: list[list[Side]], moduli: list[float], is_interface: NDArray[np.bool_]
+) -> Array:
+    exponents, mixed = np.ones(len(fans)), {}
+    for corner, fan in enumerate(fans):
+        free = [side for side in fan if not is_interface[side.curve]]
+        if len({moduli[side.region] for side in fan}) > 1:
+            origin = (free or fan)[0].heading
+            turns = [(side.heading - origin) % math.tau for side in fan]
+            in_turn = [fan[i] for i in sorted(range(len(fan)), key=turns.__getitem__)]
+            angles = tuple(side.wedge for side in in_turn)
+            mixed[corner] = Fan(angles, tuple(moduli[side.region] for side in in_turn), bool(free))
+        elif free:
+            exponents[corner] = math.pi / max(sum(side.wedge for side in fan), _NARROW)
+    exponents[[*mixed]] = least_exponents([*mixed.values()])
+    return exponents
 
 
 def _is_junction(fan: list[Side], regions: Sequence[Region]) -> bool:
     """Whether unlike materials meet here, other than along a smooth interface."""
+    if len(fan) == 1:
+        return False
     if len(fan) == 2 and all(abs(side.wedge - math.pi) < LOOSE_TIE for side in fan):
         return False
     met = (regions[side.region] for side in fan)

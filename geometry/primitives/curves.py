@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -43,11 +44,14 @@ class Placement:
     scale: float = 1.0
     mirror: bool = False
 
+    @cached_property
+    def _turn(self) -> tuple[float, float]:
+        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        return (round(cos), round(sin)) if self.angle % 90 == 0 else (cos, sin)
+
     def vector(self, v: Point) -> Point:
         y, z = (-v[0] if self.mirror else v[0]), v[1]
-        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
-        if self.angle % 90 == 0:
-            cos, sin = round(cos), round(sin)
+        cos, sin = self._turn
         return self.scale * (cos * y - sin * z), self.scale * (sin * y + cos * z)
 
     def point(self, p: Point) -> Point:

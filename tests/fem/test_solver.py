@@ -34,9 +34,10 @@ def test_other_solvers_agree(name, options):
         ({"pc_type": "x"}, "PETSc"),
     ],
 )
-def test_a_failed_solve_raises(options, words):
+@pytest.mark.parametrize("section", [STEPPED, "rectangle b=1000 h=1"])  # a foil's solve is refined
+def test_a_failed_solve_raises(section, options, words):
     with pytest.raises(wf.SolveError, match=words):
-        wf.analyse(STEPPED, solver="cg", petsc_options=options)
+        wf.analyse(section, solver="cg", petsc_options=options)
 
 
 @pytest.mark.parametrize("solver", ["direct", "cg"])

@@ -171,19 +171,22 @@ class Solver:
             yield from self._refined(np.array(batch), action)
 
     def _refined(self, rows: Array, action: Callable[[Array], Array] | None) -> Array:
-        x = self._solve(rows)
-        for _ in range(_MOST_REFINEMENTS if action else 0):
-            assert action is not None
-            step = self._solve(rows - [action(own) for own in x])
+        if action is None:
+            return self._solve(rows)
+        # Steps that die away are a better check than the matrix's own residual.
+        x = self._solve(rows, is_checked=False)
+        for _ in range(_MOST_REFINEMENTS):
+            step = self._solve(rows - [action(own) for own in x], is_checked=False)
             x += step
             if (self._norms(step) <= _REFINED * self._norms(x)).all():
-                break
+                return x
+        self._solve(rows)  # raises if the solver is at fault, and not round-off
         return x
 
     def _norms(self, rows: Array) -> Array:
         return np.sqrt(total(self._comm, np.einsum("ij,ij->i", rows, rows)))
 
-    def _solve(self, loads: Array) -> Array:
+    def _solve(self, loads: Array, is_checked: bool = True) -> Array:
         loads = loads - total(self._comm, loads @ self._null) @ self._overlap.T @ self._weights.T
         loads[:, self._held] = 0
         x = np.zeros_like(loads)
@@ -192,7 +195,11 @@ class Solver:
                 self._apply(loads, x)
         else:
             self._set_up_and_solve(loads, x)
-        self._check(loads, x)
+        if (reason := self._ksp.getConvergedReason()) < 0:
+            steps = self._ksp.getIterationNumber()
+            raise SolveError(f"the linear solve failed: {_REASONS[reason]} after {steps} steps")
+        if is_checked:
+            self._check(loads, x)
         x -= total(self._comm, x @ self._weights) @ self._overlap @ self._null.T
         return x
 
@@ -273,11 +280,7 @@ class Solver:
             item.destroy()
 
     def _check(self, loads: Array, x: Array) -> None:
-        reason = self._ksp.getConvergedReason()
-        if reason < 0:
-            steps = self._ksp.getIterationNumber()
-            raise SolveError(f"the linear solve failed: {_REASONS[reason]} after {steps} steps")
-        # PETSc reports success for a bare preconditioner too, so look at the residual itself.
+        """PETSc reports success for a bare preconditioner too, so look at the residual itself."""
         residuals = self._times(x)
         residuals -= loads
         left, load = self._norms(residuals), self._norms(loads)
