@@ -53,13 +53,16 @@ def _apart(first, second):
 def blade():
     if not FAULTS.is_dir():
         return None
-    (case,), matrix = cases("laminates"), _warm("stiffness", MH104, "--tol", 1e-3)
+    (case,), job = cases("laminates"), ("stiffness", MH104, "--tol", 1e-3)
+    # On both sides of the release's one long run, as the machine's speed drifts.
+    before, old, after = _warm(*job), _release_on_mh104(), _warm(*job)
+    matrix = after._replace(seconds=(before.seconds + after.seconds) / 2)
     with tempfile.TemporaryDirectory() as folder:
         loads = Path(folder, "loads.csv")
         np.savetxt(loads, 1e5 * np.eye(6), delimiter=",", header=",".join(LOADS), comments="")
         plies = _warm("plies", MH104, "--loads", loads)
+        finer = _warm("plies", MH104, "--loads", loads, "--tol", 1e-3)
     coated = _command("stiffness", FAULTS / "coated-tube.toml").data["mesh"]["cells"]
-    old = _release_on_mh104()
     return {
         "seconds": matrix.seconds,
         "release_seconds": old.seconds,
@@ -69,6 +72,7 @@ def blade():
         "from_vabs": _apart(matrix.data["stiffness"], case["stiffness"]),
         "mass": abs(matrix.data["mass"][0][0] / case["mass"] - 1),
         "plies_ratio": plies.seconds / matrix.seconds,
+        "plies_ratio_to_1e-3": finer.seconds / matrix.seconds,
         "plies_error": plies.data["error"],
         "coat_ratio": coated / release.run("-c", WALL, is_release=False).data,
     }

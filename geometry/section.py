@@ -51,17 +51,32 @@ class Section(Outlined):
         return replace(self, regions=tuple(regions), walls=tuple(walls))
 
     def moved(self, y: float = 0.0, z: float = 0.0) -> Section:
-        """A copy shifted by y and z."""
+        """A copy shifted by y and z.
+
+        Example:
+            >>> wf.section("rectangle b=4 h=2").moved(y=3).centroid
+            (3.0, 0.0)
+        """
         _check_finite(y=y, z=z)
         return self._resolved(Placement(offset=(float(y), float(z))))
 
     def rotated(self, angle: float, about: Point = (0.0, 0.0)) -> Section:
-        """A copy turned by `angle` degrees, from y towards z."""
+        """A copy turned by `angle` degrees, from y towards z.
+
+        Example:
+            >>> round(wf.section("rectangle b=4 h=2").rotated(30).principal_angle, 6)
+            30.0
+        """
         _check_finite(angle=angle)
         return self._placed_about(about, Placement(angle=float(angle)))
 
     def mirrored(self, coordinate: str = "y", about: Point = (0.0, 0.0)) -> Section:
-        """A mirror image. "y" swaps left and right; "z" swaps top and bottom."""
+        """A mirror image. "y" swaps left and right; "z" swaps top and bottom.
+
+        Example:
+            >>> wf.section("rectangle b=4 h=2").mirrored("z", about=(0, 1)).centroid
+            (0.0, 2.0)
+        """
         if coordinate not in ("y", "z"):
             raise InputError(
                 f"mirror = {coordinate!r} must be 'y' or 'z', the coordinate to negate"
@@ -70,7 +85,12 @@ class Section(Outlined):
         return self._placed_about(about, Placement(angle=angle, mirror=True))
 
     def scaled(self, factor: float, about: Point = (0.0, 0.0)) -> Section:
-        """A copy with every length multiplied by `factor`. It no longer names a unit."""
+        """A copy with every length multiplied by `factor`. It no longer names a unit.
+
+        Example:
+            >>> round(wf.section("rectangle b=4 h=2").scaled(10).area, 6)
+            800.0
+        """
         if not 0 < factor < math.inf:
             raise InputError(f"scale = {factor:g} must be positive")
         return replace(self._placed_about(about, Placement(scale=float(factor))), unit=None)
@@ -95,7 +115,13 @@ class Section(Outlined):
         ply_angle: float | str = 0.0,
         ply_path: Vertices = (),
     ) -> Section:
-        """A copy made of one material. The keywords are those of a section file's region."""
+        """A copy made of one material. The keywords are those of a section file's region.
+
+        Example:
+            >>> bar = wf.section("rectangle b=4 h=2").with_material(wf.Isotropic(E=70, nu=0.3))
+            >>> bar.materials[0].E
+            70
+        """
         if not isinstance(material, Isotropic | Orthotropic):
             raise InputError(f"{material!r} is not an Isotropic or Orthotropic material")
         if isinstance(ply_angle, str) and ply_angle != "outline":
@@ -123,7 +149,13 @@ class Section(Outlined):
         return replace(self, regions=tuple(made), nu=None)
 
     def named(self, name: str) -> Section:
-        """A copy that stays a part of its own in a union: `stress` gives the flow in its joints."""
+        """A copy that stays a part of its own in a union: `stress` gives the flow in its joints.
+
+        Example:
+            >>> plank = wf.section("rectangle b=4 h=2")
+            >>> len((plank.named("web") | plank.moved(z=2).named("flange")).regions)
+            2
+        """
         if not (isinstance(name, str) and name):
             raise InputError(f"name = {name!r} must be some text")
         if any(region.unbonded for region in self.regions):
@@ -134,6 +166,11 @@ class Section(Outlined):
         """The union with a section that touches this one, and does not hold to it.
 
         Whatever is added later, such as a weld, is bonded to both.
+
+        Example:
+            >>> plank = wf.section("rectangle b=4 h=2")
+            >>> len(plank.with_unbonded(plank.moved(z=2)).parts())
+            2
         """
         _check_section(other)
         one, two = bonds.loosened(self.regions, other.regions)
@@ -147,6 +184,10 @@ class Section(Outlined):
 
         `faces` is "all", "outer", or "inner" for those of the holes. A corner that opens becomes
         an arc, or stays "sharp". Interfaces between materials do not move.
+
+        Example:
+            >>> round(wf.section("rectangle b=4 h=2").offset(1, corners="sharp").area, 6)
+            24.0
         """
         _check_finite(distance=distance)
         _check_word("faces", faces, ("all", "outer", "inner"))
@@ -156,7 +197,12 @@ class Section(Outlined):
         return self._reshaped(offsets.offset(self.regions, distance, faces, corners == "sharp"))
 
     def cut(self, start: Point, end: Point) -> Section:
-        """What lies left of the endless line from `start` to `end`. Swap them for the rest."""
+        """What lies left of the endless line from `start` to `end`. Swap them for the rest.
+
+        Example:
+            >>> round(wf.section("rectangle b=4 h=2").cut((0, 0.5), (1, 0.5)).area, 6)
+            2.0
+        """
         left = clipping.left_of(self.regions, _point("start", start), _point("end", end))
         if not left:
             raise InputError("nothing lies on the left of the line")
@@ -167,6 +213,11 @@ class Section(Outlined):
 
         True corners stay. The curves pass within about `tolerance` of the points, by default
         1e-4 of the section's size.
+
+        Example:
+            >>> many_sided = wf.section(wf.section("circle d=2").to_shapely(turn=5))
+            >>> round(many_sided.area, 3), round(many_sided.fitted().area, 3)
+            (3.138, 3.142)
         """
         _check_word("fit", curves, tuple(fitting.SPANS))
         smooth = fitting.fit(self.regions, curves, tolerance)
@@ -178,6 +229,11 @@ class Section(Outlined):
         `y` is "left" or "right" for flush sides, or "left of" or "right of" to touch it from
         outside. `z` is likewise "bottom", "top", "below" or "above". Both may be "centre", for
         the middle of the extent, or "centroid".
+
+        Example:
+            >>> plank = wf.section("rectangle b=4 h=2")
+            >>> plank.aligned(plank, z="above").centroid
+            (0.0, 2.0)
         """
         _check_section(to)
         if y is None and z is None:
@@ -189,12 +245,22 @@ class Section(Outlined):
         return self.moved(*shifts)
 
     def along(self, start: Point, end: Point, count: int) -> Section:
-        """Copies, such as bars, with their centroids evenly spaced from `start` to `end`."""
+        """Copies, such as bars, with their centroids evenly spaced from `start` to `end`.
+
+        Example:
+            >>> len(wf.section("circle d=1").along((0, 0), (6, 0), 4).parts())
+            4
+        """
         row = placing.row(_point("start", start), _point("end", end), count)
         return self._reshaped(placing.copies(self.regions, row))
 
     def around(self, centre: Point, radius: float, count: int, angle: float = 0.0) -> Section:
-        """Copies with their centroids evenly spaced on a circle, the first at `angle` degrees."""
+        """Copies with their centroids evenly spaced on a circle, the first at `angle` degrees.
+
+        Example:
+            >>> len(wf.section("circle d=1").around((0, 0), 5, 6).parts())
+            6
+        """
         _check_finite(angle=angle)
         ring = placing.ring(_point("centre", centre), radius, count, angle)
         return self._reshaped(placing.copies(self.regions, ring))
@@ -229,11 +295,22 @@ class Section(Outlined):
         return as_svg(self.regions, self.name, self.unit)
 
     def to_shapely(self, turn: float = 1.0) -> shapely.Polygon | shapely.MultiPolygon:
-        """The area, without its materials. A curve turns by at most `turn` degrees on a chord."""
+        """The area, without its materials. A curve turns by at most `turn` degrees on a chord.
+
+        Example:
+            >>> wf.section("rectangle b=4 h=2").to_shapely().bounds
+            (-2.0, -1.0, 2.0, 1.0)
+        """
         return as_shapely(outline_only(self).regions, turn)
 
     def parts(self) -> tuple[Section, ...]:
-        """The pieces that hold together. Regions that meet only in a point are separate."""
+        """The pieces that hold together. Regions that meet only in a point are separate.
+
+        Example:
+            >>> plank = wf.section("rectangle b=4 h=2")
+            >>> [part.centroid for part in (plank | plank.moved(z=5)).parts()]
+            [(0.0, 0.0), (0.0, 5.0)]
+        """
         groups = joined_groups(self.regions)
         if len(groups) == 1:
             return (self,)

@@ -35,7 +35,7 @@ __all__ = sorted(_HOMES)
 views.provide(
     text="weakforms.output.render:as_text",
     html="weakforms.output.render:as_html",
-    shear_flow="weakforms.output.pictures.shear_flow:save",
+    shear_flow="weakforms.output.pictures.shear_flow:plot",
 )
 
 

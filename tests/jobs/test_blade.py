@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 import small_blade
-from helpers import python, weakforms_json
+from helpers import python, weakforms, weakforms_json
 from laminate_cases import MATERIALS
 
 import weakforms as wf
@@ -78,6 +78,14 @@ def test_refusals(cli, boxes, stations, words):
     boxes.write_text(json.dumps(BOXES | {"stations": stations}))
     done = cli("blade", boxes)
     assert (done.status, words in done.err) == (2, True), done.err
+
+
+def test_a_station_that_fails_in_its_solve_is_named_once_on_two_ranks(boxes):
+    stations = [{"at": 0, "section": "tip.json"}, {"at": 1, "b": 30}]
+    boxes.write_text(json.dumps(BOXES | {"stations": stations}))
+    done = weakforms("blade", boxes, "--mesh-size", 0.5, "--max-unknowns", 5000, ranks=2)
+    (line,) = (own for own in done.stderr.splitlines() if "compiling" not in own)
+    assert (done.returncode, "stations[1]: mesh size 0.5" in line) == (2, True), line
 
 
 def test_an_airfoil_is_not_overwritten(cli, boxes, tmp_path):

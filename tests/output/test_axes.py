@@ -78,3 +78,13 @@ def test_a_zoom_keeps_each_plys_own_stress_up_to_their_contact():
     for angle in np.linspace(-0.35, 0.35, 60):
         red, _, blue = colour(1 + 0.395 * np.cos(angle), 0.395 * np.sin(angle)).expected
         assert blue > red + 0.3
+
+
+def test_a_shear_flow_diagram_goes_into_axes_or_a_file_but_not_both(tmp_path):
+    channel = {"walls": [{"points": [[47, 47], [0, 47], [0, -47], [47, -47]], "t": 6}]}
+    result, axes = wf.thinwall(channel, Qz=1), Figure().add_subplot()
+    result.plot(ax=axes)
+    (mark,) = (line for line in axes.lines if line.get_label() == "shear centre")
+    assert mark.get_xydata()[0] == pytest.approx((-3 * 47 / 8, 0))  # 3 b² / (6 b + h)
+    with pytest.raises(wf.InputError, match="either a file or ax"):
+        result.plot(tmp_path / "flow.png", ax=axes)

@@ -14,6 +14,12 @@ FUNCTIONS = {
     for name in module.__all__
     if inspect.isfunction(value := getattr(module, name))
 }
+# `placed` takes a class that is not public.
+METHODS = [
+    name
+    for name, value in vars(wf.Section).items()
+    if inspect.isfunction(value) and not name.startswith("_") and name != "placed"
+]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -25,6 +31,15 @@ def test_a_docstring_is_whole_and_true(name, tmp_path, monkeypatch):
     assert described == list(inspect.signature(FUNCTIONS[name]).parameters)
 
     monkeypatch.chdir(tmp_path)
+    assert_example_holds(text, name)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_sections_method_has_a_true_example(name):
+    assert_example_holds(inspect.getdoc(getattr(wf.Section, name)), name)
+
+
+def assert_example_holds(text, name):
     example = doctest.DocTestParser().get_doctest(text, {"wf": wf}, name, None, None)
     assert any(step.want for step in example.examples)
     assert doctest.DocTestRunner(verbose=False).run(example).failed == 0

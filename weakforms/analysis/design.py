@@ -29,6 +29,7 @@ from weakforms.analysis.stresses.control import Question
 from weakforms.analysis.stresses.loads import Load
 from weakforms.analysis.stresses.stress import settings_for, stresses_of
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import FORMAT, Shown, plain
 from weakforms.base.settings import Options, Settings
 from weakforms.fem.control.loop import adapt
@@ -112,7 +113,7 @@ class _Twisting:
 
 
 def properties(
-    section: Section,
+    section: AnySection,
     *,
     torsion: bool = True,
     line: ArrayLike | None = None,
@@ -136,6 +137,7 @@ def properties(
         >>> round(bending.elastic_modulus, 3), round(bending.plastic_modulus, 3)
         (12.0, 18.0)
     """
+    section = section_from(section)
     return properties_of(section, settings_for(options), Solves() if torsion else None, line)
 
 

@@ -13,6 +13,7 @@ from geometry.primitives.curves import Array, Point, as_point
 from geometry.primitives.moments import moments
 from geometry.section import Section
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import FORMAT, Matrix, MeshInfo, Shown, as_matrix, plain
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError
@@ -70,7 +71,7 @@ class Stiffness(Shown):
 
 @progress.stage("the 6×6 matrices")
 def stiffness(
-    section: Section,
+    section: AnySection,
     nu: float | None = None,
     *,
     about: Point = (0.0, 0.0),
@@ -97,6 +98,7 @@ def stiffness(
         >>> round(K[0][0]), round(K[2][2]), round(K[4][4])  # E A, κ G A and E Iy
         (60, 25, 20)
     """
+    section = section_from(section)
     settings, section = Settings(**options), with_materials(section, nu)
     if not np.isfinite([*about, angle]).all():
         raise InputError("the point and the angle of the axes must be finite numbers")

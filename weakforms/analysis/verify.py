@@ -10,6 +10,7 @@ from geometry.section import Section
 from weakforms.analysis.constants.analyse import analyse
 from weakforms.analysis.constants.result import Result
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import FORMAT, Shown, gyration_radius, plain
 from weakforms.base.settings import Options, Settings
 from weakforms.crosscheck.boundary import require_one_material
@@ -78,7 +79,9 @@ def _all_agree(comparisons: tuple[Comparison, ...], method: str) -> bool | None:
 
 
 @progress.stage("verifying")
-def verify(section: Section, nu: float | None = None, **options: Unpack[Options]) -> Verification:
+def verify(
+    section: AnySection, nu: float | None = None, **options: Unpack[Options]
+) -> Verification:
     """Check the finite elements against boundary elements and thin-walled theory.
 
     Args:
@@ -94,6 +97,7 @@ def verify(section: Section, nu: float | None = None, **options: Unpack[Options]
         >>> wf.verify("ellipse b=2 h=1").agrees
         True
     """
+    section = section_from(section)
     settings, notes = Settings(**options), []
 
     def attempt[T](name: str, method: Callable[[], T]) -> T | None:

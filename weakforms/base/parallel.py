@@ -20,7 +20,7 @@ def check_in(comm: Comm, error: Exception | None = None) -> None:
     if comm.size == 1:
         first = error
     else:
-        errors = comm.allgather(None if error is None else _portable(error))
+        errors = comm.allgather(None if error is None else portable(error))
         rank = next((rank for rank, found in enumerate(errors) if found is not None), 0)
         first = error if rank == comm.rank else errors[rank]
         if first is not None:
@@ -29,7 +29,8 @@ def check_in(comm: Comm, error: Exception | None = None) -> None:
         raise first
 
 
-def _portable(error: Exception) -> Exception:
+def portable(error: Exception) -> Exception:
+    """The error, or one that says the same and can be sent to another rank."""
     try:
         return pickle.loads(pickle.dumps(error))
     except Exception:

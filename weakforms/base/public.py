@@ -6,15 +6,22 @@ import functools
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Iterator, ValuesView
+from collections.abc import Callable, Iterator, Mapping, ValuesView
 from typing import Any
 
 import numpy as np
+import shapely
+from numpy.typing import ArrayLike
 
 import geometry
 from geometry.keywords import with_keywords_checked
 from geometry.section import Section
 from weakforms.base.pickling import Call, Portable, packed, remember
+
+# All that `wf.section` takes. Vertices and data frames are like arrays.
+type AnySection = (
+    Section | str | os.PathLike[str] | Mapping[str, Any] | ArrayLike | shapely.Geometry
+)
 
 
 def public(function: Callable[..., Any], name: str) -> Callable[..., Any]:

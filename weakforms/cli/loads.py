@@ -8,7 +8,7 @@ import click
 from mpi4py import MPI
 
 from weakforms.analysis.stresses.load_files.table import load_table
-from weakforms.analysis.stresses.loads import LOADS, Load
+from weakforms.analysis.stresses.loads import LOADS, THEORIES, Load
 from weakforms.base.parallel import on_root
 from weakforms.cli.options import Command, through_point, with_flags
 from weakforms.cli.printing import warn
@@ -26,6 +26,14 @@ _HELP = (
     "Shear force along the principal axis v.",
     "Bending moment ∫σv, about the principal axis u.",
     "Bending moment −∫σu, about the principal axis v.",
+)
+
+theory_option = click.option(
+    "--theory",
+    type=click.Choice(THEORIES),
+    default=THEORIES[0],
+    show_default=True,
+    help="beam leaves out the pressure between unlike materials, as design codes do.",
 )
 
 

@@ -17,6 +17,7 @@ from weakforms.analysis.stiffness import stiffness
 from weakforms.base.parallel import on_root, together
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import SolveError
+from weakforms.jobs.sharing import share_out
 
 TOL = 1e-3  # the default: a beam model of a blade is no better than that
 
@@ -24,7 +25,7 @@ TOL = 1e-3  # the default: a beam model of a blade is no better than that
 def blade(source: str | os.PathLike[str] | Mapping[str, Any], **options: Unpack[Options]) -> Blade:
     """The stiffness and mass at each station of a blade.
 
-    Under MPI each rank solves whole stations, and all get the result.
+    Under MPI each rank takes the next station when it is free, and all get the result.
 
     Args:
         source: A blade file, or a dict with its keys. A station is `{"at": 0.0, "section": …}` with
@@ -47,17 +48,18 @@ def blade(source: str | os.PathLike[str] | Mapping[str, Any], **options: Unpack[
     data = source if isinstance(source, Mapping) else on_root(comm, lambda: read_data(path))
     with located(path):
         name, planned = planned_stations(data, path)
-        mine = list(enumerate(planned))[comm.rank :: comm.size]
         # All are read before any is solved, so that a slip in the last costs no wait.
         with together(comm):
-            sections = [_read(index, station) for index, station in mine]
-        with together(comm):
-            found = [
-                _solved(index, station, section, alone)
-                for (index, station), section in zip(mine, sections, strict=True)
-            ]
-    stations = (station for share in comm.allgather(found) for station in share)
-    return Blade(name=name, stations=tuple(sorted(stations, key=lambda station: station.at)))
+            read = {i: _read(i, planned[i]) for i in range(comm.rank, len(planned), comm.size)}
+        found: list[Station] = []
+
+        def solve(index: int) -> Station:
+            section = read.pop(index, None) or _read(index, planned[index])
+            return _solved(index, planned[index], section, alone)
+
+        share_out(comm, len(planned), solve, found.append)
+    stations = on_root(comm, lambda: tuple(sorted(found, key=lambda station: station.at)))
+    return Blade(name=name, stations=stations)
 
 
 def _read(index: int, station: Planned) -> Section:

@@ -6,12 +6,12 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geometry.section import Section
 from weakforms.analysis.constants.analyse import constants_of
 from weakforms.analysis.design import properties_of
 from weakforms.analysis.stresses.loads import Load
 from weakforms.analysis.stresses.stress import question_for, settings_for, stresses_of
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError
 from weakforms.kappa import choose
@@ -24,13 +24,14 @@ from weakforms.output.report import SUFFIXES, warnings_of, write_report
 
 @progress.stage("report")
 def report(
-    section: Section,
+    section: AnySection,
     output: PathLike,
     loads: Load | Iterable[Load] = (),
     *,
     nu: float | None = None,
     kappa: Choice | Iterable[Choice] = "energy",
     at: ArrayLike = (),
+    theory: str = "elasticity",
     **options: Unpack[Options],
 ) -> tuple[str, ...]:
     """Write one self-contained HTML page about a section.
@@ -42,6 +43,7 @@ def report(
         nu: Poisson's ratio, in place of the section's own.
         kappa: A definition's name, "all", a function of your own, or a list of these.
         at: Points (y, z) at which to give the stresses.
+        theory: That of the stresses: "elasticity" or "beam", as in `stress`.
         **options: `tol`, `comm` and the other options of `analyse`.
 
     Returns:
@@ -51,6 +53,7 @@ def report(
         >>> wf.report("circle d=20", "bar.html", tol=1e-2)
         ()
     """
+    section = section_from(section)
     check_output(output, SUFFIXES)
     cases = [loads] if isinstance(loads, Load) else list(loads)
     if not cases and np.size(at):
@@ -60,7 +63,7 @@ def report(
     # Each part goes on from the last one's solution. Stresses ask most of a mesh, so they lead.
     if cases:
         stresses = stresses_of(
-            section, question_for(section, cases, at), settings_for(options), solves
+            section, question_for(section, cases, at), settings_for(options), solves, theory
         )
     design = properties_of(section, settings_for(options), solves)
     (result,) = constants_of(section, [None], definitions, settings, solves)

@@ -32,6 +32,20 @@ def test_beam_theory_is_that_of_the_transformed_section(decked):
     assert not decked.warnings
 
 
+def test_the_report_and_the_picture_take_beam_theory(cli, tmp_path, monkeypatch):
+    wf.write(DECKED, path := tmp_path / "decked.toml")
+    flags = (path, "--My", 1e8, "--theory", "beam", "--tol", 1e-2)
+    assert cli("report", *flags, "-o", tmp_path / "page.html").status == 0
+    page = (tmp_path / "page.html").read_text()
+    assert "by beam theory" in page
+    assert "141.7" in page or "141.8" in page
+
+    drawn = []
+    monkeypatch.setattr(wf, "plot", lambda subject, *_, **__: drawn.append(subject))
+    assert cli("plot", *flags).status == 0
+    assert drawn[0].extremes["sigma"]["min"].value == pytest.approx(-141.77, rel=1e-4)
+
+
 def test_each_materials_moduli_give_the_same_stresses(decked):
     about = wf.properties(DECKED, torsion=False).about["y"]
     for name, own in about.by_material.items():

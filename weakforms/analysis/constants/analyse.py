@@ -18,6 +18,7 @@ from weakforms.analysis.constants.result import Bounds, Result
 from weakforms.analysis.constants.scalar import analyse_scalar
 from weakforms.base import progress
 from weakforms.base.factors import Factors
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import MeshInfo, area_properties
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError
@@ -30,7 +31,7 @@ from weakforms.mechanics.solves import Solves
 
 @overload
 def analyse(
-    section: Section,
+    section: AnySection,
     nu: float | None = None,
     *,
     kappa: Choice | Iterable[Choice] = ...,
@@ -40,7 +41,7 @@ def analyse(
 ) -> Result: ...
 @overload
 def analyse(
-    section: Section,
+    section: AnySection,
     nu: Sequence[float],
     *,
     kappa: Choice | Iterable[Choice] = ...,
@@ -49,7 +50,7 @@ def analyse(
     **options: Unpack[Options],
 ) -> list[Result]: ...
 def analyse(
-    section: Section,
+    section: AnySection,
     nu: float | Sequence[float] | None = None,
     *,
     kappa: Choice | Iterable[Choice] = "energy",
@@ -83,6 +84,7 @@ def analyse(
         >>> round(result.J, 3), round(result.kappa_z, 3), round(result.kappa["cowper"].z, 3)
         (0.457, 0.833, 0.833)
     """
+    section = section_from(section)
     settings, definitions = Settings(**options), choose.definitions(kappa)
     is_single = nu is None or isinstance(nu, Real)
     values: list[Any] = [nu] if is_single else list(nu)  # type: ignore[arg-type]

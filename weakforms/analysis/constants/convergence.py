@@ -11,6 +11,7 @@ from typing import Any, Unpack
 
 from geometry.section import Section
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import FORMAT, MeshInfo, Shown, plain
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError
@@ -81,7 +82,7 @@ class Convergence(Shown):
 
 @progress.stage("refinement study")
 def converge(
-    section: Section,
+    section: AnySection,
     nu: float | None = None,
     *,
     levels: int = 4,
@@ -109,6 +110,7 @@ def converge(
         >>> round(J.rates[-1]), round(J.extrapolated, 4)
         (4, 0.1406)
     """
+    section = section_from(section)
     settings, ratio = Settings(**options), poisson(section, nu)
     if "tol" in options:
         raise InputError("a refinement study takes levels and a first mesh size, not tol")

@@ -11,11 +11,11 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geometry.section import Section
 from weakforms.analysis.constants.analyse import analyse
 from weakforms.analysis.constants.result import Result
 from weakforms.analysis.dynamics.dispersion import Dispersion, Mode, dispersion
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import FORMAT, Shown, plain
 from weakforms.base.settings import Options
 from weakforms.errors import InputError
@@ -103,7 +103,7 @@ class Beams(Shown):
 
 @progress.stage("Timoshenko beams")
 def beam(
-    section: Section,
+    section: AnySection,
     nu: float | None = None,
     *,
     kappa: Choice | Iterable[Choice] = "energy",
@@ -130,6 +130,7 @@ def beam(
         >>> round(beams.beams["energy"]["v"].deflection(length=2), 1)  # 32 + 4.8
         36.8
     """
+    section = section_from(section)
     section = moduli.with_materials(section, nu)
     moduli.require_connected(section, "a beam is defined")
     if length is not None and not 0 < length < math.inf:

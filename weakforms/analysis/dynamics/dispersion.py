@@ -17,6 +17,7 @@ from geometry.section import Section
 from weakforms.base import progress
 from weakforms.base.parallel import Comm
 from weakforms.base.pickling import Portable
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import FORMAT, Matrix, Shown, as_matrix, plain
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError
@@ -83,7 +84,7 @@ class Dispersion(Shown):
 
 @progress.stage("waves")
 def dispersion(
-    section: Section,
+    section: AnySection,
     k: ArrayLike,
     nu: float | None = None,
     *,
@@ -108,6 +109,7 @@ def dispersion(
         >>> [round(omega, 2) for omega in waves.omega[0][2:4]]  # k √(G / ρ) and k √(E / ρ)
         [0.35, 0.5]
     """
+    section = section_from(section)
     settings, section = Settings(**options), moduli.with_materials(section, nu)
     moduli.require_connected(section, "waves are computed")
     numbers, densities = wave_numbers(k), moduli.densities(section)

@@ -31,6 +31,7 @@ from weakforms.analysis.stiffness import ORDER
 from weakforms.analysis.stresses.loads import RESULTANTS, Load, resultants
 from weakforms.analysis.stresses.stress import question_for
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import MeshInfo
 from weakforms.base.settings import TIGHTEST_TOL, Options, Settings
 from weakforms.errors import InputError
@@ -52,7 +53,7 @@ _RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.01, 0.001, 0.25
 
 @progress.stage("ply stresses")
 def plies(
-    section: Section,
+    section: AnySection,
     loads: Load | Iterable[Load],
     *,
     about: Point | None = None,
@@ -81,6 +82,7 @@ def plies(
         >>> round(ply.stress["11"]["max"].value, 2)  # N / A times cos² 30°
         3.0
     """
+    section = section_from(section)
     options.setdefault("tol", TOL)
     settings, section = Settings(**options), with_materials(section)
     require_connected(section, "stresses are defined")

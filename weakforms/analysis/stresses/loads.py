@@ -18,6 +18,7 @@ from geometry.primitives.curves import Array, Point, as_point
 RESULTANTS = ("N", "Qy", "Qz", "T", "My", "Mz", "B", "Tw")
 _PRINCIPAL = {("Qu", "Qv"): ("Qy", "Qz"), ("Mu", "Mv"): ("My", "Mz")}
 LOADS = (*RESULTANTS, "Qu", "Qv", "Mu", "Mv")  # all that may be given
+THEORIES = ("elasticity", "beam")  # by which a composite may carry them
 
 
 @keywords_checked

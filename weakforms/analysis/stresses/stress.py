@@ -23,7 +23,7 @@ from weakforms.analysis.stresses.control import Answer, Question, answer, materi
 from weakforms.analysis.stresses.corners import Mask
 from weakforms.analysis.stresses.extremes import Found
 from weakforms.analysis.stresses.line import Line
-from weakforms.analysis.stresses.loads import RESULTANTS, Load
+from weakforms.analysis.stresses.loads import RESULTANTS, THEORIES, Load
 from weakforms.analysis.stresses.measures import SHEAR
 from weakforms.analysis.stresses.result import (
     Extreme,
@@ -36,6 +36,7 @@ from weakforms.analysis.stresses.result import (
 )
 from weakforms.analysis.stresses.unit_fields import TORQUE
 from weakforms.base import progress
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError
 from weakforms.fem.domain import Domain
@@ -44,7 +45,6 @@ from weakforms.mechanics import moduli
 from weakforms.mechanics.solves import Solves
 
 TOL = 1e-3  # the default: looser than for κ, as a stress converges with the root of the energy
-THEORIES = ("elasticity", "beam")
 _SHEARING = ("Qy", "Qz", "Qu", "Qv", "T", "Tw", "B")
 _LIKELY_A_CURVE = 8  # corners; a plain I has four
 # Unknowns. The many corners of a layup would take the usual limit, and minutes, to no purpose.
@@ -53,7 +53,7 @@ _MOST_NAMED = 6  # corners in a warning
 
 
 def stress(
-    section: Section,
+    section: AnySection,
     loads: Load | Iterable[Load],
     nu: float | None = None,
     *,
@@ -85,6 +85,7 @@ def stress(
         >>> round(found.points[0].tau_xz, 1), round(found.extremes["sigma"]["max"].value, 1)
         (3.0, 3.0)
     """
+    section = section_from(section)
     section = moduli.with_nu(section, nu)
     return stresses_of(
         section, question_for(section, loads, at, line), settings_for(options), Solves(), theory

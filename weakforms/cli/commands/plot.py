@@ -15,7 +15,7 @@ from weakforms.analysis.laminates.result import PlyStresses
 from weakforms.analysis.stresses.result import Stresses
 from weakforms.base.parallel import on_root
 from weakforms.base.settings import Options
-from weakforms.cli.loads import load_options
+from weakforms.cli.loads import load_options, theory_option
 from weakforms.cli.options import Numbers, one_nu, solver_options
 from weakforms.cli.printing import warn
 from weakforms.cli.reading import Chooser, found_argument
@@ -45,6 +45,7 @@ from weakforms.output.pictures.plot import OF_ANALYSIS, OF_PLIES, OF_STRESS, SUF
 @load_options
 @click.option("--about", type=Numbers(2), metavar="Y,Z", help="As in `plies`, for its pictures.")
 @click.option("--case", help="A load case's name. [default: that of the largest von Mises stress]")
+@theory_option
 @one_nu
 @solver_options()
 def plot(
@@ -54,6 +55,7 @@ def plot(
     loads: list[wf.Load],
     nu: float | None,
     about: Point | None,
+    theory: str,
     options: Options,
     **rest: Any,
 ) -> None:
@@ -79,6 +81,8 @@ def plot(
     is_of_plies = what in OF_PLIES or bool(what is None and is_picture and is_laminate)
     if about and not is_of_plies:
         raise click.UsageError("--about applies to the pictures of ply stresses only")
+    if is_of_plies and theory == "beam":
+        raise click.UsageError("ply stresses are by elasticity only; try --what von_mises")
     if what in (*OF_STRESS, *OF_PLIES) and not loads:
         raise click.UsageError(f"the picture {what} needs a load, such as --Qz 1")
     subject: wf.Section | wf.Result | Stresses | PlyStresses
@@ -87,7 +91,7 @@ def plot(
     elif is_of_plies:
         subject = wf.plies(with_nu(section, nu), loads, about=about, **options)
     elif loads and what in (None, "mesh", *OF_STRESS):
-        subject = wf.stress(section, loads, nu, **options)
+        subject = wf.stress(section, loads, nu, theory=theory, **options)
     else:
         subject = wf.analyse(section, nu, **options)
     warn(subject.warnings)

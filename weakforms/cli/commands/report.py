@@ -9,7 +9,7 @@ import click
 
 import weakforms as wf
 from weakforms.base.settings import Options
-from weakforms.cli.loads import load_options
+from weakforms.cli.loads import load_options, theory_option
 from weakforms.cli.options import ListsCommand, at_points, kappa_options, one_nu, solver_options
 from weakforms.cli.printing import warn
 from weakforms.cli.reading import section_argument
@@ -23,6 +23,7 @@ from weakforms.cli.reading import section_argument
 @load_options
 @at_points
 @kappa_options
+@theory_option
 @one_nu
 @solver_options()
 def report(section: wf.Section, options: Options, **rest: Any) -> None:

@@ -8,9 +8,9 @@ import click
 
 import weakforms as wf
 from geometry.primitives.curves import Point
-from weakforms.analysis.stresses.stress import THEORIES, TOL
+from weakforms.analysis.stresses.stress import TOL
 from weakforms.base.settings import Options
-from weakforms.cli.loads import load_options
+from weakforms.cli.loads import load_options, theory_option
 from weakforms.cli.options import (
     ListsCommand,
     Numbers,
@@ -36,13 +36,7 @@ from weakforms.cli.reading import section_argument
     metavar="Y,Z Y,Z",
     help="Report along this line, with the shear flow across it.",
 )
-@click.option(
-    "--theory",
-    type=click.Choice(THEORIES),
-    default=THEORIES[0],
-    show_default=True,
-    help="beam leaves out the pressure between unlike materials, as design codes do.",
-)
+@theory_option
 @click.option("--full", is_flag=True, help="Show every quantity and every load case.")
 @solver_options(TOL)
 @json_flag

@@ -13,6 +13,7 @@ from geometry.primitives.curves import Array, Point, as_point, cross
 from geometry.primitives.moments import moments
 from geometry.section import Section
 from weakforms.base.factors import Factors
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import area_properties, as_matrix
 from weakforms.crosscheck.boundary import free_boundary, loop_labels, require_one_material
 from weakforms.crosscheck.thinwall.network import Network
@@ -27,7 +28,7 @@ _LARGEST_LOAD = 1e100  # so that its products stay finite
 
 
 def thinwall(
-    section: Section, *, Qy: float = 0, Qz: float = 0, T: float = 0, through: Point | None = None
+    section: AnySection, *, Qy: float = 0, Qz: float = 0, T: float = 0, through: Point | None = None
 ) -> ThinWalled:
     """A section's constants from its median lines, and the shear flow of a load.
 
@@ -48,6 +49,7 @@ def thinwall(
         >>> round(tube.J), round(tube.tau_max, 1)  # Bredt's formulas
         (1000, 2.0)
     """
+    section = section_from(section)
     _check_load(Qy, Qz, T, through)
     if not section.walls:
         raise InputError(

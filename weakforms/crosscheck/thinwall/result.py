@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -16,6 +16,9 @@ from weakforms.base import views
 from weakforms.base.factors import Factors
 from weakforms.base.results import FORMAT, AreaProperties, Matrix, plain
 from weakforms.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _STATIONS = 11  # along each wall, in JSON
 
@@ -81,9 +84,9 @@ class ThinWalled(AreaProperties):
         """The largest shear stress in any wall. Corners raise the true stress above it."""
         return max(wall.tau_max for wall in self.walls)
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Save the shear-flow diagram as PNG, SVG or PDF."""
-        views.get("shear_flow")(self, path)
+    def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Axes | None = None) -> None:
+        """Save the shear-flow diagram as PNG, SVG or PDF, or draw it into Matplotlib axes."""
+        views.get("shear_flow")(self, path, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys and values that `weakforms thinwall --json` prints."""

@@ -21,9 +21,9 @@ from weakforms.base import build
 from weakforms.base.parallel import on_root
 from weakforms.base.settings import Options, Settings
 from weakforms.errors import InputError, SolveError
+from weakforms.jobs.sharing import share_out
 from weakforms.jobs.sweeps import extras, rows, store
 from weakforms.jobs.sweeps.plan import Item, Source, plan
-from weakforms.jobs.sweeps.sharing import share_out
 from weakforms.jobs.sweeps.store import Row
 from weakforms.kappa import choose
 from weakforms.kappa.choose import Choice

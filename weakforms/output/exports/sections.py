@@ -5,14 +5,14 @@ from pathlib import Path
 from geometry.primitives.regions import unbonded_curves
 from geometry.section import Section
 from geometry.writers import section_file
-from weakforms.base.public import warn_caller
+from weakforms.base.public import AnySection, section_from, warn_caller
 from weakforms.errors import InputError
 from weakforms.output.files import PathLike, check_output, written_whole
 
 SECTION_FORMATS = ("toml", "json", "dxf")
 
 
-def write(section: Section, path: PathLike, *, overwrite: bool = False) -> None:
+def write(section: AnySection, path: PathLike, *, overwrite: bool = False) -> None:
     """Save a section as a section file or as a drawing. Curves stay exact.
 
     What a drawing cannot hold is a `UserWarning`.
@@ -30,6 +30,7 @@ def write(section: Section, path: PathLike, *, overwrite: bool = False) -> None:
         >>> round(wf.read("beam.dxf").area)
         5381
     """
+    section = section_from(section)
     suffix = check_output(path, [f".{name}" for name in SECTION_FORMATS]).suffix
     for note in written(section, suffix.lower().lstrip("."), path, overwrite)[1]:
         warn_caller(note)

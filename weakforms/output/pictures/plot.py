@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 import numpy as np
 from mpi4py import MPI
@@ -21,7 +21,7 @@ from weakforms.analysis.stresses.result import Stresses
 from weakforms.analysis.surfaces import WARPINGS, Surface, stress_surface, warping_surfaces
 from weakforms.base import progress
 from weakforms.base.parallel import Comm, on_root
-from weakforms.base.public import section_from
+from weakforms.base.public import AnySection, section_from
 from weakforms.base.results import Shown
 from weakforms.errors import InputError
 from weakforms.output.files import PathLike, check_output, written_whole
@@ -50,7 +50,7 @@ _WARPING_TITLES = (
 
 
 def plot(
-    subject: Subject,
+    subject: Subject | AnySection,
     what: str | None = None,
     output: PathLike | None = None,
     *,
@@ -86,10 +86,7 @@ def plot(
         ('IPE 300', 'y (mm)')
     """
     path = None if output is None else check_output(output, SUFFIXES)
-    if not isinstance(subject, Shown):
-        subject = section_from(subject)
-    elif not hasattr(subject, "section"):
-        raise InputError("this result has no picture; those of analyse and stress have")
+    subject = _subject_from(subject)
     if ax is not None and path:
         raise InputError("give ax or output, not both; the axes' own figure has savefig")
     if surface and (ax is not None or (path and path.suffix.lower() in _VECTORS)):
@@ -105,6 +102,14 @@ def plot(
     else:
         draw = picture(subject, what, surface, case)
     on_root(comm, partial(show, draw, path, ax, surface))
+
+
+def _subject_from(given: object) -> Subject:
+    if not isinstance(given, Shown):
+        return section_from(given)
+    if not hasattr(given, "section"):
+        raise InputError("this result has no picture; those of analyse and stress have")
+    return cast("Subject", given)  # any other result has its section's pictures
 
 
 def _laminate_picture(

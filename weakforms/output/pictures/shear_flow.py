@@ -19,19 +19,23 @@ _FAINTEST_ARROW = 0.02  # of the largest flow
 _MOST_LABELS = 24
 
 
-def save(result: ThinWalled, path: PathLike) -> None:
-    check_output(path, (".png", ".svg", ".pdf"))
-    figure = diagram(result)
-    with written_whole(path) as temporary:
-        figure.savefig(temporary, dpi=150, bbox_inches="tight")
+def plot(result: ThinWalled, path: PathLike | None, ax: Axes | None) -> None:
+    if path is not None and ax is None:
+        check_output(path, (".png", ".svg", ".pdf"))
+        _draw(result, (figure := Figure(figsize=(7, 6))).add_subplot())
+        with written_whole(path) as temporary:
+            figure.savefig(temporary, dpi=150, bbox_inches="tight")
+    elif ax is not None and path is None:
+        _draw(result, ax)
+    else:
+        raise InputError("give either a file or ax")
 
 
-def diagram(result: ThinWalled) -> Figure:
+def _draw(result: ThinWalled, axes: Axes) -> None:
     """|q| is drawn square to each wall, and arrows on the wall give its direction."""
     if not (result.Qy or result.Qz or result.T):
         raise InputError("a shear-flow diagram needs a load: give Qy, Qz or T")
-    figure = Figure(figsize=(7, 6))
-    axes = figure.add_subplot(aspect="equal", xlabel="y", ylabel="z")
+    axes.set(aspect="equal", xlabel="y", ylabel="z")
     loops = [flatten(loop) for region in result.section.regions for loop in region.loops]
     for loop in loops:
         axes.fill(*loop.T, fill=False, edgecolor="0.65", linewidth=0.6)
@@ -56,7 +60,6 @@ def diagram(result: ThinWalled) -> Figure:
     axes.set_title(f"{heading}\n{load}; largest τ = {result.tau_max:.4g}{note}", parse_math=False)
     axes.margins(0.08)
     axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False)
-    return figure
 
 
 def _draw_wall(axes: Axes, wall: WallFlow, centroid: Array, scale: float, size: float) -> Array:

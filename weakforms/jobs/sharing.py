@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 from mpi4py import MPI
 
-from weakforms.base.parallel import Comm, together
+from weakforms.base.parallel import Comm, portable, together
 
 _PAUSE = 0.02  # seconds between looks at the post: less than the quickest section takes
 _WAIT_FOR_RANKS = 2.0  # seconds, after an interruption: as long as a user will wait
@@ -19,19 +19,29 @@ _WAIT_FOR_RANKS = 2.0  # seconds, after an interruption: as long as a user will 
 def share_out[T](
     comm: Comm, count: int, compute: Callable[[int], T], keep: Callable[[T], None]
 ) -> None:
-    """Call `compute` once for each number below `count`, and `keep` on rank 0 with its answer."""
+    """Call `compute` once for each number below `count`, and `keep` on rank 0 with its answer.
+
+    If `compute` fails on any rank, all raise that error in the end.
+    """
     if comm.size == 1:
         for number in range(count):
             keep(compute(number))
         return
+
+    def answer(number: int) -> T | Exception:
+        try:
+            return compute(number)
+        except Exception as error:
+            return portable(error)
+
     post = comm.Dup()
     with _tickets(post, count) as numbers, together(comm):
         if comm.rank > 0:
-            MPI.Request.waitall([post.isend(compute(number), 0) for number in numbers])
+            MPI.Request.waitall([post.isend(answer(number), 0) for number in numbers])
         else:
             with _Desk(post, keep) as desk:
                 for number in numbers:
-                    desk.take(compute(number))
+                    desk.take(answer(number))
                 while desk.taken < count:
                     time.sleep(_PAUSE)
                     desk.take()
@@ -106,7 +116,7 @@ class _Desk[T]:
         if self._error:
             raise self._error
 
-    def take(self, *own: T) -> None:
+    def take(self, *own: T | Exception) -> None:
         """Keep these answers, and all that have come in."""
         with self._lock:
             answers = list(own)
@@ -114,6 +124,8 @@ class _Desk[T]:
                 answers.append(self._post.recv())
             for answer in answers:
                 try:
+                    if isinstance(answer, Exception):
+                        raise answer
                     self._keep(answer)
                 except Exception as error:  # raised at the end, as the others wait to be heard
                     self._error = self._error or error
