@@ -74,7 +74,12 @@ def many_sections():
 
 
 def growth():
-    small, large = (in_process(__file__, "whole", size) for size in SIZES)
+    """The short runs lie on both sides of the long one, as the machine's speed drifts."""
+    runs = [
+        in_process(__file__, "whole", size) for size in ("small",) * 3 + ("large",) + ("small",) * 2
+    ]
+    large = runs.pop(3)
+    small = sorted(runs, key=lambda run: run["seconds"])[2]
     return {"GB": large["GB"], "ratio": large["seconds"] / small["seconds"], "runs": [small, large]}
 
 

@@ -47,6 +47,20 @@ def test_ranks_whose_shares_are_in_pieces_give_the_same_bounds(per_tooth, tmp_pa
         assert three["bounds"][name] == pytest.approx(bounds, rel=1e-8), name
 
 
+def test_the_way_of_large_solves_gives_the_same_on_two_ranks():
+    script = f"""
+import json, weakforms as wf
+from mpi4py import MPI
+from weakforms.fem import solver
+solver._LARGE = 0
+plain, solid = (job({str(STEPPED)!r}, tol=1e-2) for job in (wf.analyse, wf.stiffness))
+if MPI.COMM_WORLD.rank == 0:
+    print(json.dumps([plain.J, *plain.bounds.kappa_z, *(solid.stiffness[i][i] for i in range(6))]))
+"""
+    one, two = (json.loads(python("-c", script, ranks=n).stdout) for n in (1, 2))
+    assert two == pytest.approx(one, rel=1e-8)
+
+
 def test_a_users_definition_on_two_ranks():
     flags = ("analyse", STEPPED, "--kappa-file", ROOT / "demos" / "own_definition.py")
     one, two = (weakforms_json(*flags, ranks=n)["kappa"]["weighted_strain"] for n in (1, 2))

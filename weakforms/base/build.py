@@ -38,6 +38,11 @@ def require(*packages: str) -> None:
             raise SolveError(f"this job cannot be done: {_without(package)}")
 
 
+def orders_in_parallel() -> bool:
+    """Whether MUMPS can use PT-Scotch, whose threads call MPI."""
+    return PETSc.Sys.hasExternalPackage("ptscotch") and MPI.Query_thread() == MPI.THREAD_MULTIPLE
+
+
 @cache
 def _lacking() -> list[str]:
     has = {"MUMPS": PETSc.Sys.hasExternalPackage("mumps"), "SLEPc": find_spec("slepc4py")}

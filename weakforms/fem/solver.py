@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from itertools import batched
 from typing import Any, Self
 
@@ -14,16 +13,18 @@ from petsc4py import PETSc
 
 from geometry.primitives.curves import Array
 from weakforms.base import build
+from weakforms.base.memory import freed_at_once
 from weakforms.base.parallel import total
 from weakforms.base.settings import Settings
 from weakforms.errors import InputError, SolveError
 
 PREFIX = "weakforms_"
 _SMALL = 3_000  # unknowns below which MUMPS's overhead outweighs its speed; timed
-_LARGE = 200_000  # unknowns above which memory is worth a few milliseconds
+_LARGE = 200_000  # unknowns above which memory counts for more than a little overhead
+_MINIMUM_FILL, _IN_PARALLEL, _PT_SCOTCH = 2, 2, 1  # MUMPS's numbers for ways to order
 _MOST_REFINEMENTS = 8
 _REFINED = 1e-7  # a relative step after which the next is round-off
-_VALUES_AT_ONCE = 600_000  # loads times unknowns; more would show in a large solve's peak memory
+_VALUES_AT_ONCE = 3_200_000  # loads times unknowns; more would show in a large solve's peak
 _REASONS = {code: name for name, code in vars(PETSc.KSP.ConvergedReason).items() if name.isupper()}
 
 
@@ -53,7 +54,11 @@ def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
     if matrix.comm.size == 1 and matrix.size[0] < _SMALL and matrix.block_size == 1:
         # PETSc's own LU works on blocks of like rows, and so outruns its Cholesky.
         return {**direct, "pc_type": "lu", "pc_factor_mat_ordering_type": "qmd"}
-    return {**direct, "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": 2}
+    direct |= {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": _MINIMUM_FILL}
+    if matrix.comm.size > 1 and matrix.size[0] > _LARGE and build.orders_in_parallel():
+        # Dissection gives each rank an equal share of smaller factors, and no rank the whole graph.
+        direct |= {"mat_mumps_icntl_28": _IN_PARALLEL, "mat_mumps_icntl_29": _PT_SCOTCH}
+    return direct
 
 
 def _options(matrix: PETSc.Mat, solver: str, given: Mapping[str, object]) -> dict[str, object]:
@@ -64,12 +69,6 @@ def _options(matrix: PETSc.Mat, solver: str, given: Mapping[str, object]) -> dic
         if given["pc_type"] not in ("cholesky", "lu"):
             defaults["ksp_type"] = "cg"
     return {**defaults, **given}
-
-
-def _return_freed_memory() -> None:
-    """glibc keeps what was freed in small pieces, and large factors cannot use those."""
-    with suppress(AttributeError):
-        ctypes.CDLL(None).malloc_trim(0)
 
 
 class Solver:
@@ -167,7 +166,9 @@ class Solver:
         On thin walls, round-off in the matrix's entries acts like a load. Iterative refinement
         removes that, given an `action` that applies the operator by quadrature instead.
         """
-        for batch in batched(loads, max(1, _VALUES_AT_ONCE // max(self.matrix.size[0], 1))):
+        # MUMPS's work space for a batch hardly shrinks with more ranks, so the batch does.
+        values = max(self.matrix.size[0] * self._comm.size, 1)
+        for batch in batched(loads, max(1, _VALUES_AT_ONCE // values)):
             yield from self._refined(np.array(batch), action)
 
     def _refined(self, rows: Array, action: Callable[[Array], Array] | None) -> Array:
@@ -205,15 +206,14 @@ class Solver:
 
     def _apply(self, loads: Array, x: Array) -> None:
         """PETSc reads and writes the arrays in place."""
-        if self.matrix.size[0] > _LARGE:
-            _return_freed_memory()
         size = self.matrix.sizes[0], (None, len(loads))
         blocks = [
             PETSc.Mat().createDense(size, array=own.ravel(), comm=self.matrix.comm)
             for own in (loads, x)
         ]
         try:
-            self._ksp.matSolve(*blocks)
+            with freed_at_once() if self.matrix.size[0] > _LARGE else nullcontext():
+                self._ksp.matSolve(*blocks)
         finally:
             for block in blocks:
                 block.destroy()

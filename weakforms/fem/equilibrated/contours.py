@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice, tee
+from itertools import chain, islice
 
 import numpy as np
 from dolfinx import fem, la
@@ -38,12 +39,18 @@ def _by_superposition(
     """With every contour held at 0, plus a multiple of each hole's harmonic function."""
     on_holes = (contour == np.arange(1, holes + 1)[:, None]).astype(float)
     forces = solver.hold(contour >= 0, on_holes)
-    loads, again = tee(loads)
-    solved = solver.solve_all(chain(-forces, loads))
+    unsolved: deque[Array] = deque()
+
+    def noted() -> Iterator[Array]:
+        for load in loads:
+            unsolved.append(load)
+            yield load
+
+    solved = solver.solve_all(chain(-forces, noted()))
     harmonic = on_holes + np.reshape([*islice(solved, holes)], on_holes.shape)
     flexibility = np.linalg.inv(total(comm, harmonic @ forces.T))
-    for x, load in zip(solved, again, strict=True):
-        yield x + flexibility @ total(comm, harmonic @ load) @ harmonic
+    for x in solved:
+        yield x + flexibility @ total(comm, harmonic @ unsolved.popleft()) @ harmonic
 
 
 def _by_merging(
