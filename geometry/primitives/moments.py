@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -108,11 +109,14 @@ def principal_angle(tensor: Array, noise: float) -> float:
 def moments(regions: Sequence[Region], weights: Sequence[float] | None = None) -> Moments:
     """The moments of the regions, each weighted (by its modulus or density, say) if asked."""
     origin = regions[0].outline[0].start
-    rules = [boundary_rule(region.curves, origin) for region in regions]
+    curves: dict[float, list[Curve]] = defaultdict(list)  # by weight
+    for index, region in enumerate(regions):
+        curves[1.0 if weights is None else weights[index]] += region.curves
+    rules = [boundary_rule(own, origin) for own in curves.values()]
     r, dr = (np.concatenate(arrays) for arrays in zip(*rules, strict=True))
     length = float(np.hypot(*dr.T).sum())
     if weights is not None:
-        dr *= np.repeat(weights, [len(points) for points, _ in rules])[:, None]
+        dr *= np.repeat([*curves], [len(points) for points, _ in rules])[:, None]
     # A polynomial f that is homogeneous of degree n has ∫f dA = ∮f r × dr / (n + 2).
     area = cross(r, dr).sum() / 2
     centre = cross(r, dr) @ r / (3 * area)

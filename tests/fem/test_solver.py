@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from helpers import SECTIONS
 from petsc4py import PETSc
@@ -38,6 +39,15 @@ def test_other_solvers_agree(name, options):
 def test_a_failed_solve_raises(section, options, words):
     with pytest.raises(wf.SolveError, match=words):
         wf.analyse(section, solver="cg", petsc_options=options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}, {"pc_type": "cholesky"}],
+)
+def test_other_solvers_agree_in_three_dimensions(options):
+    usual, other = (wf.stiffness(STEPPED, tol=1e-2, petsc_options=own) for own in ({}, options))
+    assert np.diag(other.stiffness) == pytest.approx(np.diag(usual.stiffness), rel=1e-8)
 
 
 @pytest.mark.parametrize("solver", ["direct", "cg"])

@@ -14,7 +14,7 @@ import click
 from mpi4py import MPI
 
 from weakforms import __version__
-from weakforms.base import progress
+from weakforms.base import memory, progress
 from weakforms.cli import commands
 from weakforms.errors import InputError, SolveError
 
@@ -42,6 +42,7 @@ def command() -> None:
 def start() -> int:
     """The entry point of a process of its own."""
     _spare_modules_from_collection()
+    memory.keep_freed()
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("weakforms: %(message)s"))
     logging.getLogger("weakforms").addHandler(handler)

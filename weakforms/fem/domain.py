@@ -136,6 +136,13 @@ class Domain:
     ) -> PETSc.Mat:
         return self.bilinear(recipe, space, degree, **data)()
 
+    def matrix_in_blocks(
+        self, recipe: Recipe, space: fem.FunctionSpace, degree: int, /, **data: Datum
+    ) -> PETSc.Mat:
+        """Stored by nodes, which assembles sooner. It is for `Solver`, as few methods take it."""
+        traced = compiler.trace_form(recipe, self.mesh, [space] * 2, self._quadrature(degree), data)
+        return assemble_matrix(traced.form(self.mesh, [space] * 2, data), "baij")
+
     def vector(
         self, recipe: Recipe, space: fem.FunctionSpace, degree: int, /, **data: Datum
     ) -> Array:
@@ -204,10 +211,10 @@ def _rule(cell: str, degree: int) -> tuple[Points, Array]:
     return Points(places, is_rule=True), weights
 
 
-def assemble_matrix(form: fem.Form) -> PETSc.Mat:
+def assemble_matrix(form: fem.Form, kind: str | None = None) -> PETSc.Mat:
     """As in `dolfinx.fem.petsc`, whose import takes longer than a small section's analysis."""
     own = form._cpp_object
-    matrix = cpp.fem.petsc.create_matrix(own, None)
+    matrix = cpp.fem.petsc.create_matrix(own, kind)
     constants, coefficients = cpp.fem.pack_constants(own), cpp.fem.pack_coefficients(own)
     cpp.fem.petsc.assemble_matrix(matrix, own, constants, coefficients, [])
     matrix.assemble()

@@ -223,6 +223,8 @@ class Solver:
         if options.get("pc_factor_mat_solver_type") == "mumps":
             build.require("MUMPS")
         with petsc_options(options):
+            if self.matrix.type.endswith("baij"):
+                self._convert_blocks()
             self._ksp.setOperators(self.matrix)
             self._ksp.setFromOptions()
             if self._overlap.size and self._is_direct():
@@ -235,6 +237,13 @@ class Solver:
         if unused:
             raise InputError(f"PETSc did not use the option {unused[0]}; is it misspelt?")
         self._is_set_up = True
+
+    def _convert_blocks(self) -> None:
+        """MUMPS's Cholesky takes one triangle of them, and any method takes plain rows."""
+        chosen = PETSc.Options(PREFIX)
+        method = [chosen.getString(name, "") for name in ("pc_type", "pc_factor_mat_solver_type")]
+        self.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+        self.matrix.convert("sbaij" if method == ["cholesky", "mumps"] else "aij")
 
     def _ground(self) -> None:
         """Stiffen as many unknowns as the nullspace has vectors, so that Cholesky applies.

@@ -227,7 +227,7 @@ def _solver(domain: Domain, degree: int, C: fem.Function, settings: Settings) ->
     ]
     is_uniform = C.ufl_element().embedded_superdegree == 0
     quadrature = 2 * degree - 2 if is_uniform else 2 * degree
-    matrix = domain.matrix(beam_section.stiffness, space, quadrature, C=C)
+    matrix = domain.matrix_in_blocks(beam_section.stiffness, space, quadrature, C=C)
     # Multigrid does not converge on thin walls at high degree.
     direct = replace(settings, solver="direct")
     return Solver(matrix, null.reshape(-1, 4), np.column_stack(weights), direct)
