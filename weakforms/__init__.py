@@ -7,7 +7,7 @@ The names in `__all__` are the public interface. Each loads its libraries when f
 """
 
 import ast
-from importlib.resources import files
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -26,7 +26,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     alias.name: statement.module
-    for statement in ast.parse((files(__name__) / "__init__.pyi").read_bytes()).body
+    for statement in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
     if isinstance(statement, ast.ImportFrom)
     for alias in statement.names
 }
