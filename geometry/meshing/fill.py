@@ -47,9 +47,9 @@ def fill(loops: list[Array], largest: float) -> tuple[Array, Index]:
     """Mesh one region. Returns the inner points, and cells that number the loops' points first."""
     loops = _parted(loops)
     count = sum(len(loop) for loop in loops)
-    areas = [cross(loop - loop[0], _next(loop) - loop[0]).sum() / 2 for loop in loops]
+    areas = _areas(loops)
     outer = int(np.argmax(areas))
-    if min(map(len, loops)) < 3 or not _is_simple(loops, outer):
+    if min(map(len, loops)) < 3 or not _is_simple(polygon_of(loops)):
         raise SolveError("the section could not be meshed: its boundary all but touches itself")
     # The frontal method makes the best cells, but gives up on a boundary of very short segments.
     algorithms = [_DELAUNAY, _BOUNDARY_ONLY]
@@ -86,9 +86,20 @@ def _has_needles(corners: Array, is_inner: NDArray[np.bool_]) -> bool:
     return bool((sides.max(axis=0) > _NEEDLE * sides.min(axis=0)).any())
 
 
-def _is_simple(loops: list[Array], outer: int) -> bool:
+def polygon_of(loops: list[Array]) -> shapely.Polygon:
+    """The outline may be any of the loops."""
+    if len(loops) == 1:
+        return shapely.polygons(loops[0])
+    outer = int(np.argmax(_areas(loops)))
+    return shapely.Polygon(loops[outer], loops[:outer] + loops[outer + 1 :])
+
+
+def _areas(loops: list[Array]) -> list[float]:
+    return [cross(loop - loop[0], _next(loop) - loop[0]).sum() / 2 for loop in loops]
+
+
+def _is_simple(polygon: shapely.Polygon) -> bool:
     """gmsh never returns from a boundary that crosses itself, or nearly does."""
-    polygon = shapely.Polygon(loops[outer], loops[:outer] + loops[outer + 1 :])
     return polygon.is_valid and polygon.minimum_clearance > _LEAST_CLEARANCE
 
 

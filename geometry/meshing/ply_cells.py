@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from geometry.meshing.edges import ENDS, edge_keys
-from geometry.meshing.fill import fill
+from geometry.meshing.fill import fill, polygon_of
 from geometry.meshing.graph import Graph, Index
 from geometry.meshing.ply_nodes import Ends
 from geometry.meshing.triangulation import Rails, Roots
-from geometry.primitives.curves import Array, cross
+from geometry.primitives.curves import Array
 from geometry.primitives.moments import length_of, moments
 from geometry.section import Section
 
@@ -64,11 +64,9 @@ def ply_ends(graph: Graph, section: Section) -> Ends:
 def fill_ply(loops: list[Array], largest: float) -> tuple[Array, Index]:
     """As `fill`, but a thin region gets no inner points, and costs no call of gmsh."""
     points = np.concatenate(loops)
-    areas = [cross(loop - loop[0], np.roll(loop, -1, axis=0) - loop[0]).sum() / 2 for loop in loops]
-    outer = int(np.argmax(areas))
     if min(map(len, loops)) < 3:
         return fill(loops, largest)
-    polygon = shapely.Polygon(loops[outer], loops[:outer] + loops[outer + 1 :])
+    polygon = polygon_of(loops)
     is_stout = 2 * polygon.area * len(points) > _STOUT * polygon.length**2
     if is_stout or not polygon.is_valid:
         return fill(loops, largest)
@@ -78,9 +76,9 @@ def fill_ply(loops: list[Array], largest: float) -> tuple[Array, Index]:
         return fill(loops, largest)
     number = {place: index for index, place in enumerate(map(tuple, points.tolist()))}
     cells = np.array([number[y, z] for y, z in corners.tolist()]).reshape(-1, 4)[:, :3]
-    sides = points[cells[:, 1:]] - points[cells[:, :1]]
-    twice = cross(sides[:, 0], sides[:, 1])
-    lengths = np.sort(np.linalg.norm(np.diff(points[cells[:, ENDS]], axis=2)[:, :, 0], axis=-1))
+    vertices = (points @ (1, 1j))[cells]
+    sides = vertices[:, ENDS[:, 1]] - vertices[:, ENDS[:, 0]]
+    twice, lengths = (sides[:, 0].conj() * sides[:, 1]).imag, np.sort(np.abs(sides))
     is_flat = np.abs(twice) < _LEAST_SINE * lengths[:, 0] * lengths[:, 1]
     if len(cells) != len(points) + 2 * len(loops) - 4 or is_flat.any():
         return fill(loops, largest)

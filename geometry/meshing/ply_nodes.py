@@ -19,7 +19,7 @@ from geometry.repair.contacts import nearest, point_at
 # In thicknesses of the ply between them: a node is copied to a segment that is longer than the
 # first, unless that has a node within the second. So the inner corner of a square mitre is not.
 _SLENDER, _OPPOSITE = 3.0, 1.2
-_GROWTH = 3.0  # a segment's length over its distance from a ply's end; timed on rotor blades
+_GROWTH = 4.0  # a segment's length over its distance from a ply's end; timed on rotor blades
 _SHORTEST = 1e-6  # of a section of size 1
 
 
@@ -44,13 +44,18 @@ class Nodes:
         for side in (side for loop in graph.loops for side in loop):
             self._beside[side.curve][side.region] = 1 if side.forward else -1
             at_corner[graph.corners[side.curve, 0 if side.forward else 1]].add(side.region)
-        lines = [shapely.LineString(curve.at(curve.breaks(FLAT_TURN))) for curve in curves]
+        lines = shapely.linestrings(graph.curves.ends)
+        for index in np.flatnonzero(graph.curves.is_curved):
+            lines[index] = shapely.LineString(curves[index].at(curves[index].breaks(FLAT_TURN)))
         self._lengths = shapely.length(lines)
         self._reaches = shapely.STRtree(
             shapely.buffer(lines, self._lengths / _SLENDER, quad_segs=1)
         )
+        near: dict[int, list[int]] = defaultdict(list)
+        for corner, index in self._reaches.query(shapely.points(graph.points)).T.tolist():
+            near[corner].append(index)
         for corner, regions in at_corner.items():
-            self._copy_across(complex(*graph.points[corner]), regions)
+            self._copy_across(complex(*graph.points[corner]), regions, near[corner])
 
     def segments(self) -> Segments:
         which = np.repeat(np.arange(len(self._breaks)), [len(t) - 1 for t in self._breaks])
@@ -91,19 +96,23 @@ class Nodes:
 
     def _add(self, index: int, t: float) -> None:
         bisect.insort(self._breaks[index], t)
-        self._copy_across(point_at(self._curves[index], t), set(self._beside[index]))
+        place = point_at(self._curves[index], t)
+        self._copy_across(place, set(self._beside[index]), self._near(place))
 
-    def _copy_across(self, start: complex, regions: set[int]) -> None:
-        waiting = [(start, regions)]
-        for place, beside in waiting:
-            for index in sorted(
-                self._reaches.query(shapely.points(place.real, place.imag)).tolist()
-            ):
+    def _near(self, place: complex) -> list[int]:
+        return self._reaches.query(shapely.points(place.real, place.imag)).tolist()
+
+    def _copy_across(self, start: complex, regions: set[int], curves: list[int]) -> None:
+        """`curves` are those that are near `start`."""
+        waiting = [(start, regions, curves)]
+        for place, beside, near in waiting:
+            for index in sorted(near):
                 for region in beside & self._beside[index].keys():
                     if (t := self._opposite(place, index, region)) is not None:
                         bisect.insort(self._breaks[index], t)
                         beyond = self._beside[index].keys() - {region}
-                        waiting.append((point_at(self._curves[index], t), beyond))
+                        copy = point_at(self._curves[index], t)
+                        waiting.append((copy, beyond, self._near(copy) if beyond else []))
 
     def _opposite(self, place: complex, index: int, region: int) -> float | None:
         """The parameter on a curve that needs a node, as it faces this one across the region."""

@@ -53,9 +53,12 @@ def integrands(
     }
 
 
-def energy(*, w: Expr, rate: Expr, e: Expr, C: Expr, r: Expr) -> dict[str, Expr]:
-    epsilon = strain(w, rate, e, r)
-    return {"energy": work(C, epsilon, epsilon)}
+def energies(
+    *, w: Sequence[Expr], rate: Sequence[Expr], e: Expr, C: Expr, r: Expr
+) -> dict[str, Expr]:
+    """Of two solutions for one load: that of their difference, and the second one's own."""
+    first, second = (strain(w[i], rate[i], e[i, :], r) for i in range(2))
+    return {"gap": work(C, second - first, second - first), "own": work(C, second, second)}
 
 
 def stress(*, w: Expr, rate: Expr, e: Expr, C: Expr, r: Expr) -> dict[str, Expr]:

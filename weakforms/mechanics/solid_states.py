@@ -16,7 +16,7 @@ from geometry.section import Section
 from weakforms.base.parallel import together
 from weakforms.base.settings import Settings
 from weakforms.fem.control.two_degrees import Gap
-from weakforms.fem.domain import Domain, function_from, owned
+from weakforms.fem.domain import Domain, function_from
 from weakforms.fem.ply_directions import misdirection, ply_angles
 from weakforms.fem.solver import Solver
 from weakforms.forms import beam_section
@@ -173,41 +173,23 @@ class Continuum:
 
     def gap(self, low: Solution, high: Solution) -> Gap:
         domain, loads = high.domain, high.orthonormal
-        coarse, fine = low.states.mixed(loads), high.states.mixed(loads)
-        w, rate = (raised(rows, low.space, high.space) for rows in (coarse.w, coarse.rate))
-        difference = States(fine.w - w, fine.rate - rate, fine.e - coarse.e)
-
-        def energy(states: States) -> Array:
-            each = (
-                domain.cell_integrals(
-                    beam_section.energy, 2 * high.degree, C=high.C, **states.data(high.space, row)
-                )["energy"]
-                for row in range(6)
-            )
-            return np.sum(list(each), axis=0)
-
-        # The shares only weigh the errors of curved boundaries, graded moduli and mitred plies.
+        both = [(own.space, own.states.mixed(loads)) for own in (low, high)]
+        gap, share = np.zeros((2, len(domain.cells)))
+        for row in range(6):
+            pair = [states.data(space, row) for space, states in both]
+            data: dict[str, Any] = {name: [own[name] for own in pair] for name in pair[0]}
+            found = domain.cell_integrals(beam_section.energies, 2 * high.degree, C=high.C, **data)
+            gap += found["gap"]
+            share += found["own"]
+        # The shares weigh the errors of curved boundaries, graded moduli and mitred plies.
         misfit = self.medium.misfit(domain, high.degree)
         misfit = misfit + misdirection(self.section.regions, domain.layout, domain.cells)
-        is_weighed = domain.layout.degree > 1 or domain.comm.allreduce(int(misfit.any()))
-        share = energy(fine) if is_weighed else np.zeros(len(domain.cells))
-        return Gap(energy(difference) + misfit * share, share)
+        return Gap(gap + misfit * share, share)
 
     def distance(self, first: Solution, second: Solution) -> float:
         """The largest relative difference in the energy of any load, so in any axes."""
         loads = second.orthonormal
         return float(np.abs(np.linalg.eigvalsh(loads @ first.compliance @ loads.T) - 1).max())
-
-
-def raised(rows: Array, low: fem.FunctionSpace, high: fem.FunctionSpace) -> Array:
-    """Functions of one space as functions of a space of higher degree."""
-    target, lifted = fem.Function(high), []
-    for row in rows:
-        target.x.array[:] = 0
-        if low.mesh.comm.allreduce(int(row.any())):
-            target.interpolate(function_from(low, row))
-        lifted.append(owned(target.x).copy())
-    return np.array(lifted)
 
 
 def _inverse(matrix: Array) -> Array:

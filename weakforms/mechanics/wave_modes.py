@@ -18,10 +18,10 @@ from geometry.section import Section
 from weakforms.base.parallel import total
 from weakforms.base.settings import Settings
 from weakforms.fem.control.two_degrees import Gap
-from weakforms.fem.domain import Domain, function_from
+from weakforms.fem.domain import Domain, function_from, owned
 from weakforms.fem.eigen import Eigensolver
 from weakforms.forms import waves
-from weakforms.mechanics.solid_states import Medium, raised
+from weakforms.mechanics.solid_states import Medium
 from weakforms.mechanics.weights import Weights
 
 type Complex = NDArray[np.complex128]
@@ -157,7 +157,7 @@ class Waves:
     def gap(self, low: Modes, high: Modes) -> Gap:
         domain = high.domain
         spaces = [domain.space(modes.degree, (self.components,)) for modes in (low, high)]
-        packed = raised(np.array([self._packed(shape) for shape in low.shapes]), *spaces)
+        packed = _raised(np.array([self._packed(shape) for shape in low.shapes]), *spaces)
         coarse = np.array([self._unpacked(row) for row in packed])
         # Modes of near frequencies may mix, so each is compared with all the coarse ones together.
         wanted = self._wanted
@@ -201,3 +201,14 @@ class Waves:
 def _count_far_below(values: Array) -> int:
     """How many of these values, sorted by size, lie far below the last."""
     return int((abs(values) < _FAR_BELOW * abs(values[-1])).sum())
+
+
+def _raised(rows: Array, low: fem.FunctionSpace, high: fem.FunctionSpace) -> Array:
+    """Functions of one space as functions of a space of higher degree."""
+    target, lifted = fem.Function(high), []
+    for row in rows:
+        target.x.array[:] = 0
+        if low.mesh.comm.allreduce(int(row.any())):
+            target.interpolate(function_from(low, row))
+        lifted.append(owned(target.x).copy())
+    return np.array(lifted)

@@ -41,6 +41,7 @@ _DEPTHS = 12, 2, 0  # of grading, tried in turn until the mesh fits the limit on
 # materials have 0.7 to 1, and the loop mends a wrong guess.
 _JUNCTION_EXPONENT = 0.85
 _CRACK = 0.55  # the exponent of a 327° corner, as where the skins of a trailing edge meet
+_MILD_END = 0.6  # digits that come without a ring at a ply's end where torsion is hardly singular
 _GRADED_BELOW = 0.9  # the exponent, of a 200° corner, below which a given mesh is graded
 # In one round a cell is halved at most so often, at degrees below 3 and from there on. Beyond
 # that, the rate of convergence is too unsure to plan by.
@@ -179,8 +180,11 @@ def _first_mesh(
 
 def _rings_at_ply_ends(exponents: Array, tol: float) -> Index:
     """Long cells are already graded along the plies. Timed on blades and boxes."""
-    rings = max(1, round(-math.log10(tol)) - 2)
-    return np.where(exponents < _CRACK, rings + 2, rings)
+    digits = -math.log10(tol) - 2
+    rings, at_mild = max(1, round(digits)), max(0, round(digits - _MILD_END))
+    return np.select(
+        [exponents < _CRACK, exponents < _JUNCTION_EXPONENT], [rings + 2, rings], at_mild
+    )
 
 
 def _for(components: int, mesh: Triangulation) -> Triangulation:
