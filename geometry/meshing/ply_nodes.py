@@ -19,7 +19,7 @@ from geometry.repair.contacts import nearest, point_at
 # In thicknesses of the ply between them: a node is copied to a segment that is longer than the
 # first, unless that has a node within the second. So the inner corner of a square mitre is not.
 _SLENDER, _OPPOSITE = 3.0, 1.2
-_GROWTH = 4.0  # a segment's length over its distance from a ply's end; timed on rotor blades
+_GROWTH = 3.0  # a segment's length over its distance from a ply's end; timed on rotor blades
 _SHORTEST = 1e-6  # of a section of size 1
 
 

@@ -1,16 +1,18 @@
 """From UFL to DOLFINx forms and expressions, compiling once for each element.
 
-A *recipe* is a function of `forms/`. It is traced once with placeholders, so the warm path runs
-no UFL. A *free* form is one that a user wrote on live functions; its numbers become constants,
-or else each section would compile anew.
+A *recipe* is a function of `forms/`. It is traced with placeholders when it is first compiled, and
+then known by its fingerprint, so later runs need no UFL. A *free* form is one that a user wrote on
+live functions; its numbers become constants, or else each section would compile anew.
 """
 
 from __future__ import annotations
 
+import hashlib
 import inspect
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import basix.ufl
 import numpy as np
@@ -26,12 +28,15 @@ from ufl.finiteelement import AbstractFiniteElement as Element
 
 from geometry.primitives.curves import Array
 from weakforms.errors import InputError
-from weakforms.fem.form_cache import Kernel, Source
+from weakforms.fem.fingerprints import fingerprint
+from weakforms.fem.form_cache import Kernel, Notes, Source
 
 type Recipe = Callable[..., ufl.Form | dict[str, Expr]]
 type Datum = fem.Function | list[fem.Function] | ArrayLike
 type Data = Mapping[str, Datum]
 type _Slot = tuple[str, int | None]  # a name among the data, and a place if that is a list
+
+_THIS_FILE = hashlib.sha1(Path(__file__).read_bytes()).hexdigest()  # it decides how to trace
 
 _traced: dict[Hashable, Traced] = {}
 _free: dict[str, Kernel] = {}
@@ -51,20 +56,37 @@ class Points:
 
 
 @dataclass(frozen=True)
+class _Outline:
+    """All of a datum that its form depends on."""
+
+    elements: list[Element]  # of its functions, or none for numbers
+    shape: tuple[int, ...]  # of its numbers, or of a list of functions
+
+    @classmethod
+    def of(cls, value: Datum) -> _Outline:
+        if functions := _functions(value):
+            shape = (len(functions),) if isinstance(value, list) else ()
+            return cls([function.ufl_element() for function in functions], shape)
+        return cls([], np.shape(value))
+
+
+@dataclass(frozen=True)
 class Traced:
     kernel: Kernel
-    functions: list[_Slot]
-    constants: list[str]
-    shapes: dict[str, tuple[int, ...]]  # of the named values, if the recipe gave those
     elements: list[Element]  # kept alive, as the cache knows them by their identity
+
+    @property
+    def shapes(self) -> dict[str, list[int]]:
+        """Of the named values, if the recipe gave those. They are known once it is loaded."""
+        return self.kernel.notes["shapes"]
 
     def _bound(self, mesh: Mesh, data: Data) -> tuple[int, list[object], list[object]]:
         self.kernel.load(mesh.comm)
-        functions = []
-        for name, index in (self.functions[i] for i in self.kernel.coefficients):
+        functions, notes = [], self.kernel.notes
+        for name, index in (notes["functions"][i] for i in self.kernel.coefficients):
             given: fem.Function = data[name] if index is None else data[name][index]  # type: ignore[index]
             functions.append(given._cpp_object)
-        values = (np.asarray(data[name], dtype=float, order="C") for name in self.constants)
+        values = (np.asarray(data[name], dtype=float, order="C") for name in notes["constants"])
         return self.kernel.address, functions, list(map(cpp.fem.Constant_float64, values))
 
     def form(self, mesh: Mesh, spaces: Sequence[fem.FunctionSpace], data: Data) -> fem.Form:
@@ -137,35 +159,41 @@ def _trace(
     elements = [coordinates, *elements]
     key = (recipe, variant, *map(id, elements), *((k, _kind(v)) for k, v in data.items()))
     if key not in _traced:
-        domain = ufl.Mesh(coordinates)
-        given, slots = _placeholders(domain, data)
-        if "r" in inspect.signature(recipe).parameters:
-            given["r"] = ufl.SpatialCoordinate(domain)
-        source, named = source_of(domain, given)
-        whole = source[0] if isinstance(source, tuple) else source
-        elements += [f.ufl_element() for value in data.values() for f in _functions(value)]
-        _traced[key] = Traced(
-            Kernel(source, _signature(source), _label(coordinates, elements[1:])),
-            [slots[function] for function in extract_coefficients(whole)],
-            [slots[constant][0] for constant in extract_constants(whole)],
-            {name: value.ufl_shape for name, value in named.items()},
-            elements,
-        )
+        outlines = {name: _Outline.of(value) for name, value in data.items()}
+
+        def write() -> tuple[Source, Notes]:
+            domain = ufl.Mesh(coordinates)
+            given, slots = _placeholders(domain, outlines)
+            if "r" in inspect.signature(recipe).parameters:
+                given["r"] = ufl.SpatialCoordinate(domain)
+            source, named = source_of(domain, given)
+            whole = source[0] if isinstance(source, tuple) else source
+            return source, {
+                "functions": [slots[function] for function in extract_coefficients(whole)],
+                "constants": [slots[constant][0] for constant in extract_constants(whole)],
+                "shapes": {name: value.ufl_shape for name, value in named.items()},
+            }
+
+        signature = repr((_THIS_FILE, fingerprint(recipe), variant, elements, outlines))
+        elements += [own for outline in outlines.values() for own in outline.elements]
+        label = _label(coordinates, elements[1:])
+        _traced[key] = Traced(Kernel(write, signature, label), elements)
     _traced[key].kernel.start(mesh.comm)
     return _traced[key]
 
 
-def _placeholders(domain: ufl.Mesh, data: Data) -> tuple[dict[str, object], dict[Expr, _Slot]]:
+def _placeholders(
+    domain: ufl.Mesh, outlines: Mapping[str, _Outline]
+) -> tuple[dict[str, object], dict[Expr, _Slot]]:
     given: dict[str, object] = {}
     slots: dict[Expr, _Slot] = {}
-    for name, value in data.items():
-        spaces = (ufl.FunctionSpace(domain, f.ufl_element()) for f in _functions(value))
-        functions = [ufl.Coefficient(space) for space in spaces]
-        if functions and isinstance(value, list):
+    for name, outline in outlines.items():
+        functions = [ufl.Coefficient(ufl.FunctionSpace(domain, own)) for own in outline.elements]
+        if functions and outline.shape:
             given[name] = functions
             slots |= {function: (name, i) for i, function in enumerate(functions)}
         else:
-            given[name] = functions[0] if functions else ufl.Constant(domain, np.shape(value))
+            given[name] = functions[0] if functions else ufl.Constant(domain, outline.shape)
             slots[given[name]] = name, None
     return given, slots
 
@@ -207,7 +235,9 @@ def _lift_numbers(node: Expr, mesh: Mesh, seen: dict[int, Expr]) -> Expr:
 def _bound_freely(source: Source, mesh: Mesh) -> tuple[int, list[object], list[object]]:
     signature = _signature(source)
     if signature not in _free:
-        _free[signature] = Kernel(source, signature, "forms for a definition or a field")
+        _free[signature] = Kernel(
+            lambda: (source, {}), signature, "forms for a definition or a field"
+        )
     kernel, whole = _free[signature], source[0] if isinstance(source, tuple) else source
     kernel.load(mesh.comm)
     functions = extract_coefficients(whole)

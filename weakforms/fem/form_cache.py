@@ -7,6 +7,7 @@ private folder from which the library is renamed into place. So an entry is whol
 
 import ctypes
 import hashlib
+import json
 import os
 import platform
 import shlex
@@ -15,10 +16,12 @@ import subprocess
 import sysconfig
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import basix
 import ffcx
@@ -33,6 +36,7 @@ from weakforms.base.parallel import Comm, together
 from weakforms.errors import SolveError
 
 type Source = ufl.Form | tuple[ufl.core.expr.Expr, Array]  # or an expression, and its points
+type Notes = dict[str, Any]  # plain values that are kept in the library, beside the code
 
 _FLAGS = ["-std=c17", "-O2", "-ftree-vectorize", "-fPIC", "-shared"]
 # Most of a kernel is sums over basis functions, which vectorise only if they may be reordered.
@@ -47,20 +51,27 @@ _ACCESSORS = """
 void* address(void) {{ return {name}; }}
 int coefficient_count(void) {{ return {name}->num_coefficients; }}
 int coefficient(int i) {{ return {name}->original_coefficient_positions[i]; }}
+const char* notes(void) {{ return {notes}; }}
 """
 
 
 class Kernel:
-    """One form or expression as machine code. `label` says to a user what it is for."""
+    """One form or expression as machine code. `label` says to a user what it is for.
 
-    def __init__(self, source: Source, signature: str, label: str) -> None:
-        self._source: Source | None = source
+    `write` is called only if the cache has nothing under this signature.
+    """
+
+    def __init__(
+        self, write: Callable[[], tuple[Source, Notes]], signature: str, label: str
+    ) -> None:
+        self._write: Callable[[], tuple[Source, Notes]] | None = write
         self._label = label
         digest = hashlib.sha1((signature + _toolchain()).encode()).hexdigest()
         self._path = _folder() / f"{digest}.so"
         self._building: Future[None] | None = None
         self.address = 0  # of its UFCx structure, once it is loaded
         self.coefficients: list[int] = []  # those of the source that it reads
+        self.notes: Notes = {}
 
     def start(self, comm: Comm) -> None:
         """Begin to compile if need be, and do not wait for the C compiler."""
@@ -87,10 +98,11 @@ class Kernel:
             self._building = self._build()
             self._finish()
             library = ctypes.CDLL(str(self._path))
-        library.address.restype = ctypes.c_void_p
+        library.address.restype, library.notes.restype = ctypes.c_void_p, ctypes.c_char_p
+        self.notes = json.loads(library.notes())
         self.coefficients = [library.coefficient(i) for i in range(library.coefficient_count())]
         self.address = library.address()
-        self._source = None  # a user's form would keep its mesh alive
+        self._write = None  # a user's form would keep its mesh alive
 
     def _finish(self) -> None:
         building, self._building = self._building, None
@@ -100,13 +112,16 @@ class Kernel:
 
     def _build(self) -> Future[None]:
         _announce(self._label)
-        is_form = isinstance(self._source, ufl.Form)
-        named = self._source[0] if isinstance(self._source, tuple) else self._source
+        assert self._write is not None
         with progress.stage(f"compiling {self._label}"):
-            (_, code), _ = compile_ufl_objects(
-                [self._source], ffcx.get_options(_FFCX_OPTIONS), {id(named): "kernel"}, "our"
+            source, notes = self._write()
+            named, kind = (
+                (source[0], "expression") if isinstance(source, tuple) else (source, "form")
             )
-        code += _ACCESSORS.format(name=f"{'form' if is_form else 'expression'}_our_kernel")
+            (_, code), _ = compile_ufl_objects(
+                [source], ffcx.get_options(_FFCX_OPTIONS), {id(named): "kernel"}, "our"
+            )
+        code += _ACCESSORS.format(name=f"{kind}_our_kernel", notes=json.dumps(json.dumps(notes)))
         return _compilers().submit(_compile, code, self._path)
 
 
