@@ -47,7 +47,7 @@ def test_ranks_whose_shares_are_in_pieces_give_the_same_bounds(per_tooth, tmp_pa
         assert three["bounds"][name] == pytest.approx(bounds, rel=1e-8), name
 
 
-def test_the_way_of_large_solves_gives_the_same_on_two_ranks():
+def test_the_way_of_large_solves_gives_the_same_on_three_ranks():
     script = f"""
 import json, weakforms as wf
 from mpi4py import MPI
@@ -57,8 +57,8 @@ plain, solid = (job({str(STEPPED)!r}, tol=1e-2) for job in (wf.analyse, wf.stiff
 if MPI.COMM_WORLD.rank == 0:
     print(json.dumps([plain.J, *plain.bounds.kappa_z, *(solid.stiffness[i][i] for i in range(6))]))
 """
-    one, two = (json.loads(python("-c", script, ranks=n).stdout) for n in (1, 2))
-    assert two == pytest.approx(one, rel=1e-8)
+    one, three = (json.loads(python("-c", script, ranks=n).stdout) for n in (1, 3))
+    assert three == pytest.approx(one, rel=1e-8)
 
 
 def test_a_users_definition_on_two_ranks():

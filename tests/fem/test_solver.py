@@ -4,7 +4,7 @@ from helpers import SECTIONS
 from petsc4py import PETSc
 
 import weakforms as wf
-from weakforms.fem import compiler
+from weakforms.fem import compiler, to_dolfinx
 from weakforms.fem.equilibrated import contours
 from weakforms.fem.solver import Solver
 
@@ -58,6 +58,16 @@ def test_holes_give_the_same_bounds_whether_merged_or_superposed(solver, monkeyp
     monkeypatch.setattr(contours, "_FEW_HOLES", 2)
     for name, bounds in wf.analyse(section, tol=1e-2, solver=solver).to_dict()["bounds"].items():
         assert bounds == pytest.approx(superposed[name], rel=1e-8)
+
+
+def test_a_mesh_that_dolfinx_sorts_gives_the_same_stresses(monkeypatch):
+    def found():
+        result = wf.stress(STEPPED, wf.Load(Qz=1, T=1), at=[(0.3, 1.1)], mesh_size=0.7)
+        return result.points[0].tau_xz, result.error
+
+    unsorted = found()
+    monkeypatch.setattr(to_dolfinx, "_FEW", 0)
+    assert found() == pytest.approx(unsorted, rel=1e-8)
 
 
 def test_a_misspelt_petsc_option_is_refused():

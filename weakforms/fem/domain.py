@@ -22,7 +22,7 @@ from weakforms.errors import InputError
 from weakforms.fem import compiler
 from weakforms.fem.compiler import Datum, Element, Points, Recipe, element
 from weakforms.fem.layout import Layout
-from weakforms.fem.to_dolfinx import to_dolfinx
+from weakforms.fem.to_dolfinx import keeps_order, to_dolfinx
 
 _CELLS_AT_ONCE = 500  # keeps the values at quadrature points in the processor's cache
 
@@ -75,7 +75,7 @@ class Domain:
 
     def everywhere(self, own: Array) -> Array:
         """Values on this rank's cells as one array over the layout's cells, on every rank."""
-        if self.comm.size == 1:
+        if keeps_order(self.layout, self.comm):
             return own
         values = np.zeros((self.layout.cell_count, *own.shape[1:]))
         values[self.cells] = own

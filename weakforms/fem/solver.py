@@ -55,8 +55,9 @@ def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
         # PETSc's own LU works on blocks of like rows, and so outruns its Cholesky.
         return {**direct, "pc_type": "lu", "pc_factor_mat_ordering_type": "qmd"}
     direct |= {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": _MINIMUM_FILL}
-    if matrix.comm.size > 1 and matrix.size[0] > _LARGE and build.orders_in_parallel():
+    if matrix.comm.size > 2 and matrix.size[0] > _LARGE and build.orders_in_parallel():
         # Dissection gives each rank an equal share of smaller factors, and no rank the whole graph.
+        # On two ranks it takes longer than it saves.
         direct |= {"mat_mumps_icntl_28": _IN_PARALLEL, "mat_mumps_icntl_29": _PT_SCOTCH}
     return direct
 

@@ -10,10 +10,19 @@ from weakforms.base.parallel import Comm
 from weakforms.fem.compiler import element
 from weakforms.fem.layout import Layout
 
+# Cells. `create_mesh` sorts them by nearness, without which multigrid on half a million of them
+# takes nearly twice as long. On few, the sorting costs more than it gains.
+_FEW = 20_000
+
+
+def keeps_order(layout: Layout, comm: Comm) -> bool:
+    """Whether this rank has all cells, as the layout numbers them."""
+    return comm.size == 1 and layout.cell_count <= _FEW
+
 
 def to_dolfinx(layout: Layout, comm: Comm) -> tuple[Mesh, Index]:
     """The mesh, and the layout's number for each of this rank's cells."""
-    if comm.size == 1:
+    if keeps_order(layout, comm):
         return _whole(layout, comm), np.arange(layout.cell_count)
     coordinates, cells = layout.nodes()
     shares = layout.share_out(comm.size)
@@ -23,12 +32,13 @@ def to_dolfinx(layout: Layout, comm: Comm) -> tuple[Mesh, Index]:
         return graph.adjacencylist(np.full((len(own), 1), comm.rank, np.int32))._cpp_object
 
     shape = element(layout.cell, layout.degree, (2,))
-    mesh = create_mesh(comm, own, shape, np.array_split(coordinates, comm.size)[comm.rank], stay)
+    points = np.array_split(coordinates, comm.size)[comm.rank]
+    mesh = create_mesh(comm, own, shape, points, stay if comm.size > 1 else None)
     return mesh, np.concatenate(shares)[mesh.topology.original_cell_index]
 
 
 def _whole(layout: Layout, comm: Comm) -> Mesh:
-    """With nothing to share out, in a tenth of the time that `create_mesh` takes."""
+    """With nothing to share out or to sort, in a tenth of the time that `create_mesh` takes."""
     coordinates, cells = layout.nodes()
     used, vertices = np.unique(layout.vertices, return_inverse=True)
     topology = cpp.mesh.Topology(
