@@ -55,9 +55,10 @@ def _defaults(matrix: PETSc.Mat, solver: str) -> dict[str, object]:
         # PETSc's own LU works on blocks of like rows, and so outruns its Cholesky.
         return {**direct, "pc_type": "lu", "pc_factor_mat_ordering_type": "qmd"}
     direct |= {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_7": _MINIMUM_FILL}
-    if matrix.comm.size > 2 and matrix.size[0] > _LARGE and build.orders_in_parallel():
-        # Dissection gives each rank an equal share of smaller factors, and no rank the whole graph.
-        # On two ranks it takes longer than it saves.
+    # Dissection gives each rank an equal share of smaller factors, and no rank the whole graph.
+    # On two ranks it takes longer than it saves, and on a matrix of blocks it has crashed.
+    is_spread = matrix.comm.size > 2 and matrix.size[0] > _LARGE
+    if is_spread and matrix.block_size == 1 and build.orders_in_parallel():
         direct |= {"mat_mumps_icntl_28": _IN_PARALLEL, "mat_mumps_icntl_29": _PT_SCOTCH}
     return direct
 
